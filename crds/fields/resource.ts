@@ -6,7 +6,8 @@
 //
 // Each field is checked twice: by the API server, from the generated CRD, and by zod wherever there is no cluster. The
 // two must agree. So a check that a plain schema cannot express is a `Rule` (rules.ts), which has a CEL form and a
-// TypeScript form side by side, and a check that would cost the API server too much is left to operator/compile.
+// TypeScript form side by side. A rule that Kubernetes 1.29 cannot run has no CEL form, and operator/compile refuses
+// what breaks it.
 //
 // A field's `describe` text is what users read in the reference page and in `kubectl explain`.
 

@@ -1,6 +1,7 @@
 // A kind's CustomResourceDefinition, made from its zod schemas.
 import { z } from "zod";
 import { GROUP, type KindDefinition, VERSION } from "../fields/resource.ts";
+import { OPERATOR_RULES } from "../fields/rules.ts";
 
 export interface OpenApiSchema {
   type?: string;
@@ -19,12 +20,14 @@ export interface OpenApiSchema {
   "x-kubernetes-int-or-string"?: boolean;
   "x-kubernetes-preserve-unknown-fields"?: boolean;
   "x-kubernetes-validations"?: { rule: string; message: string; fieldPath?: string }[];
+  [OPERATOR_RULES]?: { field?: string; message: string }[];
 }
 
 /** Kubernetes wants a structural schema: one type a value, and unknown fields left to the API server. */
 function structural({ anyOf, properties, additionalProperties, items, ...schema }: OpenApiSchema): OpenApiSchema {
+  delete schema[OPERATOR_RULES];
   if (anyOf) {
-    const { type: _, ...limits }: OpenApiSchema = Object.assign({}, ...anyOf);
+    const { type: _, [OPERATOR_RULES]: __, ...limits }: OpenApiSchema = Object.assign({}, ...anyOf);
     return { ...schema, ...limits, "x-kubernetes-int-or-string": true };
   }
   if (schema["x-kubernetes-preserve-unknown-fields"]) return schema;
@@ -40,6 +43,24 @@ function structural({ anyOf, properties, additionalProperties, items, ...schema 
 }
 
 const convert = (schema: z.ZodType) => z.toJSONSchema(schema, { target: "openapi-3.0", io: "input" }) as OpenApiSchema;
+
+export interface OperatorRule {
+  /** As in `spec.pus[].addresses`. */
+  field: string;
+  message: string;
+}
+
+function* operatorRulesIn(schema: OpenApiSchema, path: string): Generator<OperatorRule> {
+  const below = (field: string | undefined) => [path, field].filter(Boolean).join(".");
+  for (const { field, message } of schema[OPERATOR_RULES] ?? []) yield { field: below(field), message };
+  for (const [name, field] of Object.entries(schema.properties ?? {})) yield* operatorRulesIn(field, below(name));
+  for (const choice of schema.anyOf ?? []) yield* operatorRulesIn(choice, path);
+  if (schema.items) yield* operatorRulesIn(schema.items, `${path}[]`);
+  if (typeof schema.additionalProperties === "object") yield* operatorRulesIn(schema.additionalProperties, below("*"));
+}
+
+/** The checks of a kind that its CRD lacks. */
+export const operatorRules = (definition: KindDefinition) => [...operatorRulesIn(convert(definition.manifest), "")];
 
 export function openApiSchema(definition: KindDefinition): OpenApiSchema {
   const { properties: { metadata, spec } = {}, ...root } = structural(convert(definition.manifest));

@@ -1,14 +1,16 @@
 // What editors and Argo CD need to know of each kind.
 import { z } from "zod";
 import { GROUP, type KindDefinition, VERSION } from "../fields/resource.ts";
+import { OPERATOR_RULES } from "../fields/rules.ts";
 
 const DRAFT = "http://json-schema.org/draft-07/schema#";
 
 /** The name of a kind's schema file, as kubeconform looks for it. */
 const schemaFile = ({ kind }: KindDefinition) => `${kind.toLowerCase()}_${VERSION}.json`;
 
+const RULE_KEYWORDS = ["x-kubernetes-validations", OPERATOR_RULES];
 const asText = (schema: object) =>
-  `${JSON.stringify(schema, (key, value) => (key === "x-kubernetes-validations" ? undefined : value), 2)}\n`;
+  `${JSON.stringify(schema, (key, value) => (RULE_KEYWORDS.includes(key) ? undefined : value), 2)}\n`;
 
 /** JSON Schemas by file name: one for each kind, and one that chooses among them by `kind`. */
 export function editorSchemas(definitions: KindDefinition[]): Record<string, string> {

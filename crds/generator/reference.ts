@@ -1,7 +1,7 @@
 // The reference page, made from the same schemas as the CRDs.
 
 import { API_VERSION, type KindDefinition } from "../fields/resource.ts";
-import { type OpenApiSchema, openApiSchema } from "./crd.ts";
+import { type OpenApiSchema, openApiSchema, operatorRules } from "./crd.ts";
 
 const INTRODUCTION = `<!-- Written by "make generate" from the schemas in crds/. -->
 # Resources
@@ -18,6 +18,10 @@ An SNA name is 1 to 8 of A-Z, 0-9, @, # and $, and does not start with a digit. 
 | \`{pu:1}\` | The PU within its entry, from 0 | \`TPU{pu:1}\` gives TPU0, TPU1 |
 | \`{address:3}\` | The LU's local address | \`TELLR{address:3}\` gives TELLR007 |
 | \`{address:2x}\` | The same in hex; any placeholder takes the \`x\` | \`LU{address:2x}\` gives LUFF |
+
+## Who checks what
+
+The API server refuses most mistakes when you apply a manifest. It cannot make a few checks on every version of Kubernetes, and each kind lists those under its fields. It stores a resource that fails one, and the operator then refuses it with the reason \`Invalid\`. \`snafleet validate\` makes every check.
 
 ## Conflicts and wrong edits
 
@@ -77,11 +81,18 @@ function rows(schema: OpenApiSchema, prefix: string): string[] {
   });
 }
 
+function operatorChecks(definition: KindDefinition): string[] {
+  const lines = operatorRules(definition).map(({ field, message }) => `| \`${field}\` | ${message} |`);
+  const heading = ["| Field | [Checked by the operator](#who-checks-what), and not by the API server |", "|---|---|"];
+  return lines.length > 0 ? [[...heading, ...lines].join("\n")] : [];
+}
+
 function section(definition: KindDefinition): string {
   const { spec = {}, status = {} } = openApiSchema(definition).properties ?? {};
   const table = (heading: string, schema: OpenApiSchema) =>
     [`| Field of \`${heading}\` | Type | Default | Meaning |`, "|---|---|---|---|", ...rows(schema, "")].join("\n");
-  return `## ${definition.kind}\n\n${definition.description}\n\n${table("spec", spec)}\n\n${table("status", status)}\n`;
+  const tables = [table("spec", spec), ...operatorChecks(definition), table("status", status)];
+  return `## ${definition.kind}\n\n${definition.description}\n\n${tables.join("\n\n")}\n`;
 }
 
 export function referencePage(definitions: KindDefinition[]): string {

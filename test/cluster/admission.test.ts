@@ -2,12 +2,13 @@
 import { expect, test } from "vitest";
 import { formatPath, parseResource } from "../../crds/kinds/kinds.ts";
 import { BAD_MANIFESTS, GOOD_MANIFESTS } from "../support/samples/manifest-cases.ts";
+import { isLeftToOperator } from "../support/samples/operator-rules.ts";
 import { temporaryDomain } from "./harness/fixtures.ts";
 
 const domain = temporaryDomain("admission");
 const tryToApply = (manifest) => domain.apply(manifest, "--dry-run=server", "--output=json");
 
-test.each(BAD_MANIFESTS)(
+test.each(BAD_MANIFESTS.filter(({ manifest }) => !isLeftToOperator(manifest)))(
   "kubectl apply refuses $title, and names the field as zod does",
   async ({ manifest, field }) => {
     expect(parseResource(manifest.kind, manifest).errors.map(({ path }) => formatPath(path))).toContain(field);

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { openApiSchema } from "../../../../crds/generator/crd.ts";
+import { openApiSchema, operatorRules } from "../../../../crds/generator/crd.ts";
 import { generatedFiles } from "../../../../crds/generator/generate.ts";
 import { formatPath, KINDS, parseResource } from "../../../../crds/kinds/kinds.ts";
 import { BAD_MANIFESTS, GOOD_MANIFESTS } from "../../../support/samples/manifest-cases.ts";
@@ -33,6 +33,12 @@ test("some bad manifest breaks each CEL rule", () => {
 
   expect(rules.length).toBeGreaterThan(30);
   expect(rules.filter((rule) => !isBroken(rule))).toEqual([]);
+});
+
+test("some bad manifest breaks each rule that has no CEL", () => {
+  const broken = new Set(BAD_MANIFESTS.flatMap(({ manifest }) => errorsOf(manifest).map(({ message }) => message)));
+  const rules = Object.values(KINDS).flatMap(operatorRules);
+  expect(rules.filter(({ message }) => !broken.has(message))).toEqual([]);
 });
 
 test.for(Object.values(KINDS))("every printer column of $kind is a field of it", (kind) => {
