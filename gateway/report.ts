@@ -1,5 +1,7 @@
 // What a gateway tells the managers about its servers, pools and PUs.
+
 import type { GatewayReport, PartReport } from "../protocol/messages.ts";
+import { needsLayouts } from "../protocol/pool-lus.ts";
 import type { AppnNode } from "../sna/appn/node.ts";
 import type { Dlur } from "../sna/dependent/dlur.ts";
 import { DlurPu } from "../sna/dependent/dlur-pu.ts";
@@ -62,8 +64,14 @@ export function reportPools(
   const reports = new Map<string, GatewayReport["pools"][number]>();
   for (const group of inventory.groups) {
     const { name } = group.pool;
-    const report = reports.get(name) ?? { name, total: 0, free: 0, inUse: 0 };
-    const { free, usable, unusable } = group.census(now);
+    const report = reports.get(name) ?? {
+      name,
+      total: 0,
+      free: 0,
+      inUse: 0,
+      ...(needsLayouts(group.pool) && { layouts: true }),
+    };
+    const { free, reserved, usable, unusable } = group.census(now);
     reports.set(name, report);
     report.total += group.members.size;
     report.inUse += group.inUse;
@@ -72,6 +80,7 @@ export function reportPools(
       continue;
     }
     report.free += free;
+    if (reserved > 0) report.reserved = (report.reserved ?? 0) + reserved;
     if (unusable && report.reason === undefined && !links.isResting(group)) {
       report.reason =
         (links.isStopped(group.pu) ? undefined : links.outageFor(group.pu)) ?? group.whyUnusable(unusable);

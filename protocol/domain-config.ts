@@ -1,6 +1,7 @@
 // What `compile` makes of a domain's resources, and every gateway reads. Templates stay unexpanded, so it stays small.
 // It is stored in ConfigMaps: a later release may add optional fields, and must raise `format` to change any other.
 import { z } from "zod";
+import { LU_TYPES } from "../crds/fields/lu-layout.ts";
 import type { DownstreamSpec } from "../crds/kinds/downstream.ts";
 import { storedLinkTuning } from "../crds/kinds/enterprise-extender.ts";
 import { linkFields, sharedLinkFields } from "../crds/kinds/link-fields.ts";
@@ -76,6 +77,26 @@ const luRange = z.object({
   luName: z.string(),
 });
 
+const addressList = z.union([z.number(), z.string()]);
+const namedRange = z.object({ addresses: addressList, luName: z.string(), firstNumber: z.number().optional() });
+const luType = z.enum(LU_TYPES);
+
+/** An entry's LUs as its LuPool has them. `type` is the LuPool's. */
+const layout = z.union([
+  z.object({
+    type: luType,
+    lus: z.array(
+      z.object({ address: z.number(), name: z.string(), type: luType.optional(), printer: z.string().optional() }),
+    ),
+  }),
+  namedRange.extend({
+    type: luType,
+    retired: addressList.optional(),
+    partnerPrinters: namedRange.extend({ displaysEach: z.number().optional() }).optional(),
+  }),
+]);
+
+/** Read an entry's LUs with `lusOf`. */
 const pu = luRange.extend({
   name: z.string(),
   count: z.number(),
@@ -87,6 +108,8 @@ const pu = luRange.extend({
   dlurServer: z.string().optional(),
   /** The nth printer is the partner of the nth display. */
   partnerPrinters: luRange.optional(),
+  /** For LUs that the ranges cannot describe. The ranges are then empty, so a gateway of release 0.1.0 has no LU. */
+  layout: layout.optional(),
 });
 
 const pool = z.object({
@@ -94,9 +117,11 @@ const pool = z.object({
   name: z.string(),
   poolName: z.string(),
   node: z.string(),
+  /** A LuPool of type Any is stored as Display, and its entries' layouts say Any. */
   type: z.enum(["Display", "Printer"]),
   definition: z.enum(["Static", "Dynamic"]),
   byNameOnly: z.boolean(),
+  associateOnly: z.boolean().optional(),
   reuseDelaySeconds: z.number(),
   lowFreePercent: z.number().optional(),
   pus: z.array(pu),

@@ -1,6 +1,7 @@
 // Load, as gateways and managers both reckon it: LUs in use over LUs in service, shifted by the node's load factor.
 import type { DomainConfig } from "./domain-config.ts";
 import type { GatewayReport } from "./messages.ts";
+import { poolsForLoad } from "./pool-lus.ts";
 
 export interface Share {
   free: number;
@@ -30,13 +31,13 @@ export const loadPercent = (share: Share, loadFactor: number): number =>
 export const loadFactorOf = (config: DomainConfig, node: string): number =>
   config.nodes.find(({ name }) => name === node)?.loadFactor ?? 0;
 
-/** One gateway's LUs in service, by `poolName`. Those that must be asked for by name take no part in balancing. */
+/** One gateway's LUs in service, by `poolName`. */
 export function sharesByPoolName(config: DomainConfig, reported: GatewayReport["pools"]): Map<string, Share> {
   const byLuPool = new Map(reported.map((share) => [share.name, share]));
   const shares = new Map<string, Share>();
-  for (const { name, poolName, byNameOnly } of config.pools) {
+  for (const { name, poolName } of poolsForLoad(config.pools)) {
     const share = byLuPool.get(name);
-    if (!share || byNameOnly) continue;
+    if (!share) continue;
     shares.set(poolName, sumOfShares([share, shares.get(poolName) ?? { free: 0, inUse: 0 }]));
   }
   return shares;

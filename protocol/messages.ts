@@ -44,7 +44,11 @@ export const gatewayReportSchema = z.object({
       total: z.number(),
       free: z.number(),
       inUse: z.number(),
-      /** Why some LUs are neither free nor in use. */
+      /** The LUs that are not free only because their display or printer is in use. Absent, none. */
+      reserved: z.number().optional(),
+      /** The pool needs layouts, and the gateway reads them. */
+      layouts: z.boolean().optional(),
+      /** Why some LUs are neither free, reserved nor in use. */
       reason: z.string().optional(),
     }),
   ),

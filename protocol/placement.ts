@@ -1,7 +1,8 @@
 // Which gateway of the domain holds which PU, worked out from the configuration alone.
 
 import { expandTemplate, matchTemplate, usesPlaceholder } from "../crds/fields/templates.ts";
-import { addressesOf, type DomainConfig, type LuRange, type PoolConfig, type PuConfig } from "./domain-config.ts";
+import type { DomainConfig, PoolConfig, PuConfig } from "./domain-config.ts";
+import { matchLu } from "./pool-lus.ts";
 
 export interface GatewayId {
   node: string;
@@ -71,7 +72,7 @@ export interface NamedLu {
 export function findLu(config: DomainConfig, pools: readonly PoolConfig[], name: string): NamedLu | undefined {
   for (const pool of pools) {
     for (const entry of pool.pus) {
-      const values = matchRange(entry, name) ?? (entry.partnerPrinters && matchRange(entry.partnerPrinters, name));
+      const values = matchLu(entry, name);
       if (!values || (values.pu ?? 0) >= entry.count) continue;
       if (!isPerReplica(entry))
         return { pool, holder: config.placements[expandTemplate(entry.name, { pu: values.pu ?? 0 })] };
@@ -80,9 +81,4 @@ export function findLu(config: DomainConfig, pools: readonly PoolConfig[], name:
     }
   }
   return undefined;
-}
-
-function matchRange(range: LuRange, name: string) {
-  const values = matchTemplate(range.luName, name);
-  return values && (values.address === undefined || addressesOf(range).includes(values.address)) ? values : undefined;
 }

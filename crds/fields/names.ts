@@ -24,7 +24,7 @@ export const qualifiedNameOrPrefix = z
   .max(2 * NAME_LENGTH + 2)
   .regex(new RegExp(`^${NAME}\\.(${NAME}\\*?|\\*)$`), `must be NETID.NAME, which may end in *, each ${NAME_ADVICE}`);
 
-const lengthOf = (template: string) => expandTemplate(template, { replica: 0, pu: 0, address: 0 }).length;
+const lengthOf = (template: string) => expandTemplate(template, { replica: 0, pu: 0, address: 0, position: 0 }).length;
 
 // A width's digit counts once among the literal characters, and once more for each of 2 to 8 that it reaches.
 const CEL_LENGTH = ["[A-Z0-9@#$]", ...[2, 3, 4, 5, 6, 7, 8].map((width) => `:[${width}-8]`)]
@@ -49,15 +49,24 @@ const mayHold = (variables: Variable[]) => `It may hold ${variables.map((name) =
 const template = (pattern: string, message: string) =>
   z.string().max(MAX_TEMPLATE_LENGTH).regex(new RegExp(pattern), message);
 
-export function nameTemplate(...variables: Variable[]) {
+/** `nameTemplate` without its rules, for long lists, where they would cost an API server too much. See `whyNoName`. */
+export function uncheckedNameTemplate(...variables: Variable[]) {
   const pattern = `^[A-Z@#$]([A-Z0-9@#$]|${placeholder(variables)})*$`;
-  const message = `must be an SNA name: ${NAME_ADVICE}. ${mayHold(variables)}`;
-  return withRules(template(pattern, message), [eachPlaceholderOnce, shortEnough]);
+  return template(pattern, `must be an SNA name: ${NAME_ADVICE}. ${mayHold(variables)}`);
 }
 
+export const nameTemplate = (...variables: Variable[]) =>
+  withRules(uncheckedNameTemplate(...variables), [eachPlaceholderOnce, shortEnough]);
+
+/** The rule of `nameTemplate` that an unchecked template breaks. */
+export const whyNoName = (text: string) =>
+  [eachPlaceholderOnce, shortEnough].find(({ holds }) => !holds(text))?.message;
+
+/** VTAM asks for one run of two or three #, anywhere but first. A # that stands alone is part of the name. */
 export function seedTemplate(...variables: Variable[]) {
-  const pattern = `^[A-Z@$]([A-Z0-9@$]|${placeholder(variables)})*###?$`;
-  const message = `must be the start of an SNA name, then ## or ###. ${mayHold(variables)}`;
+  const other = `([A-Z0-9@$]|${placeholder(variables)})`;
+  const pattern = `^[A-Z@$](#?${other})*###?(${other}#?)*$`;
+  const message = `must be an SNA name with ## or ### in one place, not at its start. ${mayHold(variables)}`;
   return withRules(template(pattern, message), [eachPlaceholderOnce, shortEnough]);
 }
 
@@ -90,7 +99,7 @@ export const celUses = (text: string, variable: Variable) => `${text}.contains('
 
 /** VTAM's LUSEED as a template: ## is the address in hex, and ### in decimal. */
 export function luNameFromSeed(seed: string): string {
-  return seed.replace(/###?$/, (marks) => (marks.length === 2 ? "{address:2x}" : "{address:3}"));
+  return seed.replace(/###?/, (marks) => (marks.length === 2 ? "{address:2x}" : "{address:3}"));
 }
 
 /** The first six characters of the PU's name, then the address in hex. */

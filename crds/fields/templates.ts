@@ -4,10 +4,12 @@ export interface TemplateValues {
   replica?: number;
   pu?: number;
   address?: number;
+  /** An LU's number, counted along its entry's addresses. */
+  position?: number;
 }
 
 /** The shift, as in `{address:2-1}`, is how `compile` writes `firstNumber`. A manifest has none. */
-export const PLACEHOLDER = /\{(replica|pu|address):([1-8])(x?)([-+]\d+)?\}/g;
+export const PLACEHOLDER = /\{(replica|pu|address|position):([1-8])(x?)([-+]\d+)?\}/g;
 
 /** Fills in `{replica:2}`, `{pu:1}` and `{address:2x}`. A placeholder with no value is left as it is. */
 export function expandTemplate(template: string, values: TemplateValues): string {

@@ -82,7 +82,7 @@ spec:
                 - definition
                 - pus
               x-kubernetes-validations:
-                - rule: self.type == 'Display' || self.pus.all(pu, !has(pu.partnerPrinters))
+                - rule: self.type != 'Printer' || self.pus.all(pu, !has(pu.partnerPrinters))
                   message: only a Display pool may have partnerPrinters
                   fieldPath: .pus
               properties:
@@ -92,17 +92,18 @@ spec:
                   pattern: ^[a-z]([-a-z0-9]*[a-z0-9])?$
                   description: The SnaNode whose gateways carry the PUs.
                 poolName:
-                  description: The name that clients ask for. Unset, it is `metadata.name` in upper case. LuPools with one name act as one pool.
+                  description: The name that clients ask for. Unset, it is `metadata.name` in upper case. LuPools with one name act as one pool, which may have both displays and printers.
                   type: string
                   maxLength: 8
                   pattern: ^[A-Z@#$][A-Z0-9@#$]{0,7}$
                 type:
                   default: Display
-                  description: The kind of client that the LUs are for.
+                  description: The kind of client that the LUs are for. Any takes a display or a printer.
                   type: string
                   enum:
                     - Display
                     - Printer
+                    - Any
                 definition:
                   type: string
                   enum:
@@ -112,6 +113,9 @@ spec:
                 byNameOnly:
                   default: false
                   description: Gives an LU only to a client that asks for that LU's own name.
+                  type: boolean
+                associateOnly:
+                  description: Whether a display's printer is had only by ASSOCIATE. If false, it is also had by its own name and the pool's. Unset, true.
                   type: boolean
                 reuseDelaySeconds:
                   default: 0
@@ -135,8 +139,25 @@ spec:
                     required:
                       - name
                       - nodeId
-                      - addresses
                     x-kubernetes-validations:
+                      - rule: has(self.addresses) || has(self.lus)
+                        message: is required, unless the entry has lus
+                        fieldPath: .addresses
+                      - rule: "!has(self.lus) || !has(self.addresses)"
+                        message: has no effect beside lus, which lists every LU. For more LUs on the PU, add another entry
+                        fieldPath: .addresses
+                      - rule: "!has(self.lus) || !has(self.luName)"
+                        message: has no effect beside lus, which lists every LU. For more LUs on the PU, add another entry
+                        fieldPath: .luName
+                      - rule: "!has(self.lus) || !has(self.luSeed)"
+                        message: has no effect beside lus, which lists every LU. For more LUs on the PU, add another entry
+                        fieldPath: .luSeed
+                      - rule: "!has(self.lus) || !has(self.retired)"
+                        message: has no effect beside lus, which lists every LU. For more LUs on the PU, add another entry
+                        fieldPath: .retired
+                      - rule: "!has(self.lus) || !has(self.partnerPrinters)"
+                        message: has no effect beside lus, which lists every LU. For more LUs on the PU, add another entry
+                        fieldPath: .partnerPrinters
                       - rule: "!has(self.luName) || !has(self.luSeed)"
                         message: give luName or luSeed, not both
                         fieldPath: .luSeed
@@ -182,27 +203,18 @@ spec:
                       - rule: "!has(self.partnerPrinters) || self.partnerPrinters.luName.contains('{replica:') == self.name.contains('{replica:')"
                         message: must hold {replica} if the PU's name does, and only then
                         fieldPath: .partnerPrinters.luName
-                      - rule: "!has(self.luName) || self.luName.contains('{address:') || (type(self.addresses) == int ? 1 : self.addresses.findAll('-?[0-9]+').transformList(i, n, int(n) < 0 ? -int(n) - int(self.addresses.findAll('[0-9]+')[i - 1]) : 1).sum()) == 1"
-                        message: needs a placeholder such as {address:3}, because it names more than one address
+                      - rule: "!has(self.luName) || !self.luName.matches('(address|position).*position|position.*address')"
+                        message: may hold {position} only once, and not beside {address}
                         fieldPath: .luName
-                      - rule: "!has(self.luName) || (type(self.addresses) == int ? int(self.addresses) : self.addresses.findAll('[0-9]+').map(n, int(n)).max()) + (has(self.firstNumber) ? self.firstNumber - (type(self.addresses) == int ? int(self.addresses) : int(self.addresses.find('[0-9]+'))) : 0) < (self.luName.contains('{address:1}') ? 10 : self.luName.contains('{address:2}') ? 100 : self.luName.contains('{address:1x}') ? 16 : self.luName.contains('{address:2x}') ? 256 : 1000)"
-                        message: "its {address} overflows at the highest address: widen it"
-                        fieldPath: .luName
-                      - rule: "!has(self.firstNumber) || (has(self.luName) && self.luName.contains('{address:'))"
-                        message: has no effect unless luName has {address}
+                      - rule: "!has(self.firstNumber) || (has(self.luName) && (self.luName.contains('{address:') || self.luName.contains('{position:')))"
+                        message: has no effect unless luName has {address} or {position}
                         fieldPath: .firstNumber
-                      - rule: "!has(self.partnerPrinters) || self.partnerPrinters.luName.contains('{address:') || (type(self.partnerPrinters.addresses) == int ? 1 : self.partnerPrinters.addresses.findAll('-?[0-9]+').transformList(i, n, int(n) < 0 ? -int(n) - int(self.partnerPrinters.addresses.findAll('[0-9]+')[i - 1]) : 1).sum()) == 1"
-                        message: needs a placeholder such as {address:3}, because it names more than one address
+                      - rule: "!has(self.partnerPrinters) || !self.partnerPrinters.luName.matches('(address|position).*position|position.*address')"
+                        message: may hold {position} only once, and not beside {address}
                         fieldPath: .partnerPrinters.luName
-                      - rule: "!has(self.partnerPrinters) || (type(self.partnerPrinters.addresses) == int ? int(self.partnerPrinters.addresses) : self.partnerPrinters.addresses.findAll('[0-9]+').map(n, int(n)).max()) + (has(self.partnerPrinters.firstNumber) ? self.partnerPrinters.firstNumber - (type(self.partnerPrinters.addresses) == int ? int(self.partnerPrinters.addresses) : int(self.partnerPrinters.addresses.find('[0-9]+'))) : 0) < (self.partnerPrinters.luName.contains('{address:1}') ? 10 : self.partnerPrinters.luName.contains('{address:2}') ? 100 : self.partnerPrinters.luName.contains('{address:1x}') ? 16 : self.partnerPrinters.luName.contains('{address:2x}') ? 256 : 1000)"
-                        message: "its {address} overflows at the highest address: widen it"
-                        fieldPath: .partnerPrinters.luName
-                      - rule: "!has(self.partnerPrinters) || !has(self.partnerPrinters.firstNumber) || (has(self.partnerPrinters.luName) && self.partnerPrinters.luName.contains('{address:'))"
-                        message: has no effect unless luName has {address}
+                      - rule: "!has(self.partnerPrinters) || !has(self.partnerPrinters.firstNumber) || (has(self.partnerPrinters.luName) && (self.partnerPrinters.luName.contains('{address:') || self.partnerPrinters.luName.contains('{position:')))"
+                        message: has no effect unless luName has {address} or {position}
                         fieldPath: .partnerPrinters.firstNumber
-                      - rule: "!has(self.partnerPrinters) || (type(self.partnerPrinters.addresses) == int ? 1 : self.partnerPrinters.addresses.findAll('-?[0-9]+').transformList(i, n, int(n) < 0 ? -int(n) - int(self.partnerPrinters.addresses.findAll('[0-9]+')[i - 1]) : 1).sum()) == (type(self.addresses) == int ? 1 : self.addresses.findAll('-?[0-9]+').transformList(i, n, int(n) < 0 ? -int(n) - int(self.addresses.findAll('[0-9]+')[i - 1]) : 1).sum())"
-                        message: must be as many addresses as the displays have
-                        fieldPath: .partnerPrinters.addresses
                     properties:
                       name:
                         type: string
@@ -231,40 +243,77 @@ spec:
                             message: must be exactly 8 hex digits once its placeholders are filled in
                         description: The PU's IDBLK and IDNUM, by which the host knows it.
                       addresses:
-                        x-kubernetes-validations:
-                          - rule: "type(self) == int || self.findAll('-?[0-9]+').all(i, n, i == 0 || (int(n) < 0 ? -int(n) : int(n) - 1) >= int(self.findAll('[0-9]+')[i - 1]))"
-                            message: must rise from left to right, with no address twice
-                        description: The LUs' local addresses (LOCADDR) in rising order, as in 7 or "1-20,30".
+                        description: The LUs' local addresses (LOCADDR) in rising order, as in 7, "1-20,30", or "1-199/2" for every second one. Give this or `lus`.
                         minimum: 1
                         maximum: 255
-                        maxLength: 100
-                        pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?(, ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)*$
+                        maxLength: 1000
+                        pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?(, ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?)*$
                         x-kubernetes-int-or-string: true
                       luName:
-                        description: The LUs' names. With neither this nor `luSeed`, a name is the first 6 characters of the PU's name and the address in 2 hex digits, which clashes if two PUs' names start with the same 6 characters.
+                        description: The LUs' names, in which {position} counts the LUs and {address} follows their addresses. With neither this nor `luSeed`, a name is the first 6 characters of the PU's name and the address in 2 hex digits, which clashes if two PUs' names start with the same 6 characters.
                         type: string
                         maxLength: 48
-                        pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address):[1-8]x?\})*$
+                        pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address|position):[1-8]x?\})*$
                         x-kubernetes-validations:
                           - rule: "!self.matches('replica.*replica|pu.*pu|address.*address')"
                             message: may hold each placeholder only once
                           - rule: size(self.findAll('[A-Z0-9@#$]')) + size(self.findAll(':[2-8]')) + size(self.findAll(':[3-8]')) + size(self.findAll(':[4-8]')) + size(self.findAll(':[5-8]')) + size(self.findAll(':[6-8]')) + size(self.findAll(':[7-8]')) + size(self.findAll(':[8-8]')) <= 8
                             message: is longer than 8 characters once its placeholders are filled in
                       firstNumber:
-                        description: What {address} in `luName` gives at the first address, as 1 for TERM01 at address 2. Unset, the address.
+                        description: What {position} or {address} in `luName` gives at the first address, as 1 for TERM01 at address 2. Unset, {position} starts at 1, and {address} is the address.
                         type: integer
                         minimum: 0
-                        maximum: 745
+                        maximum: 9999999
                       luSeed:
-                        description: "The LUs' names as VTAM's LUSEED: a trailing ## is the address in hex, and ### in decimal."
+                        description: "The LUs' names as VTAM's LUSEED, in which ## stands for the address in hex, or ### for it in decimal."
                         type: string
                         maxLength: 48
-                        pattern: ^[A-Z@$]([A-Z0-9@$]|\{(replica|pu):[1-8]x?\})*###?$
+                        pattern: ^[A-Z@$](#?([A-Z0-9@$]|\{(replica|pu):[1-8]x?\}))*###?(([A-Z0-9@$]|\{(replica|pu):[1-8]x?\})#?)*$
                         x-kubernetes-validations:
                           - rule: "!self.matches('replica.*replica|pu.*pu|address.*address')"
                             message: may hold each placeholder only once
                           - rule: size(self.findAll('[A-Z0-9@#$]')) + size(self.findAll(':[2-8]')) + size(self.findAll(':[3-8]')) + size(self.findAll(':[4-8]')) + size(self.findAll(':[5-8]')) + size(self.findAll(':[6-8]')) + size(self.findAll(':[7-8]')) + size(self.findAll(':[8-8]')) <= 8
                             message: is longer than 8 characters once its placeholders are filled in
+                      retired:
+                        description: Addresses whose displays or printers are no longer offered. The other LUs keep their names and printers.
+                        minimum: 1
+                        maximum: 255
+                        maxLength: 1000
+                        pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?(, ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?)*$
+                        x-kubernetes-int-or-string: true
+                      lus:
+                        description: The LUs one by one, for names that follow no pattern. Give this or `addresses`.
+                        minItems: 1
+                        maxItems: 255
+                        type: array
+                        items:
+                          type: object
+                          required:
+                            - address
+                            - name
+                          properties:
+                            address:
+                              type: integer
+                              minimum: 1
+                              maximum: 255
+                              description: The LU's local address (LOCADDR).
+                            name:
+                              type: string
+                              maxLength: 48
+                              pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu):[1-8]x?\})*$
+                              description: The LU's name.
+                            type:
+                              description: The kind of client that the LU is for. Unset, the pool's `type`.
+                              type: string
+                              enum:
+                                - Display
+                                - Printer
+                                - Any
+                            printer:
+                              description: The name of this display's printer, which is in the same list. Several displays may name one printer.
+                              type: string
+                              maxLength: 48
+                              pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu):[1-8]x?\})*$
                       link:
                         description: A link of the node. The PU is active only while that link is up. On a DLSw link it is direct, with no DLUR.
                         type: string
@@ -282,26 +331,23 @@ spec:
                         maxLength: 17
                         pattern: ^[A-Z@#$][A-Z0-9@#$]{0,7}\.[A-Z@#$][A-Z0-9@#$]{0,7}$
                       partnerPrinters:
-                        description: A printer for each display, which a client gets by ASSOCIATE. The nth printer goes with the nth display.
+                        description: The displays' printers, which a client gets by ASSOCIATE. They go with the displays in order.
                         type: object
                         required:
                           - addresses
                           - luName
                         properties:
                           addresses:
-                            x-kubernetes-validations:
-                              - rule: "type(self) == int || self.findAll('-?[0-9]+').all(i, n, i == 0 || (int(n) < 0 ? -int(n) : int(n) - 1) >= int(self.findAll('[0-9]+')[i - 1]))"
-                                message: must rise from left to right, with no address twice
-                            description: As many addresses as the displays have, on the same PU.
+                            description: The printers' addresses, on the same PU. If they all lie within the entry's `addresses`, the displays have the rest.
                             minimum: 1
                             maximum: 255
-                            maxLength: 100
-                            pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?(, ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)*$
+                            maxLength: 1000
+                            pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?(, ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?)*$
                             x-kubernetes-int-or-string: true
                           luName:
                             type: string
                             maxLength: 48
-                            pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address):[1-8]x?\})*$
+                            pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address|position):[1-8]x?\})*$
                             x-kubernetes-validations:
                               - rule: "!self.matches('replica.*replica|pu.*pu|address.*address')"
                                 message: may hold each placeholder only once
@@ -309,10 +355,15 @@ spec:
                                 message: is longer than 8 characters once its placeholders are filled in
                             description: The printers' names.
                           firstNumber:
-                            description: What {address} in `luName` gives at the first address, as 1 for TERM01 at address 2. Unset, the address.
+                            description: What {position} or {address} in `luName` gives at the first address, as 1 for TERM01 at address 2. Unset, {position} starts at 1, and {address} is the address.
                             type: integer
                             minimum: 0
-                            maximum: 745
+                            maximum: 9999999
+                          displaysEach:
+                            description: How many displays in a row share each printer. Unset, 1.
+                            type: integer
+                            minimum: 1
+                            maximum: 254
             status:
               description: What is so, as the operator last saw it.
               default:

@@ -2252,6 +2252,11 @@ spec:
           spec:
             description: What is wanted.
             properties:
+              associateOnly:
+                description: Whether a display's printer is had only by ASSOCIATE.
+                  If false, it is also had by its own name and the pool's. Unset,
+                  true.
+                type: boolean
               byNameOnly:
                 default: false
                 description: Gives an LU only to a client that asks for that LU's
@@ -2278,7 +2283,8 @@ spec:
                 type: string
               poolName:
                 description: The name that clients ask for. Unset, it is `metadata.name`
-                  in upper case. LuPools with one name act as one pool.
+                  in upper case. LuPools with one name act as one pool, which may
+                  have both displays and printers.
                 maxLength: 8
                 pattern: ^[A-Z@#$][A-Z0-9@#$]{0,7}$
                 type: string
@@ -2289,18 +2295,14 @@ spec:
                   properties:
                     addresses:
                       description: The LUs' local addresses (LOCADDR) in rising order,
-                        as in 7 or "1-20,30".
-                      maxLength: 100
+                        as in 7, "1-20,30", or "1-199/2" for every second one. Give
+                        this or `lus`.
+                      maxLength: 1000
                       maximum: 255
                       minimum: 1
-                      pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?(,
-                        ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)*$
+                      pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?(,
+                        ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?)*$
                       x-kubernetes-int-or-string: true
-                      x-kubernetes-validations:
-                      - message: must rise from left to right, with no address twice
-                        rule: 'type(self) == int || self.findAll(''-?[0-9]+'').all(i,
-                          n, i == 0 || (int(n) < 0 ? -int(n) : int(n) - 1) >= int(self.findAll(''[0-9]+'')[i
-                          - 1]))'
                     count:
                       default: 1
                       description: How many PUs this entry makes. {pu} counts them
@@ -2315,9 +2317,10 @@ spec:
                       pattern: ^[A-Z@#$][A-Z0-9@#$]{0,7}\.[A-Z@#$][A-Z0-9@#$]{0,7}$
                       type: string
                     firstNumber:
-                      description: What {address} in `luName` gives at the first address,
-                        as 1 for TERM01 at address 2. Unset, the address.
-                      maximum: 745
+                      description: What {position} or {address} in `luName` gives
+                        at the first address, as 1 for TERM01 at address 2. Unset,
+                        {position} starts at 1, and {address} is the address.
+                      maximum: 9999999
                       minimum: 0
                       type: integer
                     link:
@@ -2327,12 +2330,13 @@ spec:
                       pattern: ^[A-Z@#$][A-Z0-9@#$]{0,7}$
                       type: string
                     luName:
-                      description: The LUs' names. With neither this nor `luSeed`,
-                        a name is the first 6 characters of the PU's name and the
-                        address in 2 hex digits, which clashes if two PUs' names start
-                        with the same 6 characters.
+                      description: The LUs' names, in which {position} counts the
+                        LUs and {address} follows their addresses. With neither this
+                        nor `luSeed`, a name is the first 6 characters of the PU's
+                        name and the address in 2 hex digits, which clashes if two
+                        PUs' names start with the same 6 characters.
                       maxLength: 48
-                      pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address):[1-8]x?\})*$
+                      pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address|position):[1-8]x?\})*$
                       type: string
                       x-kubernetes-validations:
                       - message: may hold each placeholder only once
@@ -2345,10 +2349,10 @@ spec:
                           + size(self.findAll(':[7-8]')) + size(self.findAll(':[8-8]'))
                           <= 8
                     luSeed:
-                      description: 'The LUs'' names as VTAM''s LUSEED: a trailing
-                        ## is the address in hex, and ### in decimal.'
+                      description: 'The LUs'' names as VTAM''s LUSEED, in which ##
+                        stands for the address in hex, or ### for it in decimal.'
                       maxLength: 48
-                      pattern: ^[A-Z@$]([A-Z0-9@$]|\{(replica|pu):[1-8]x?\})*###?$
+                      pattern: ^[A-Z@$](#?([A-Z0-9@$]|\{(replica|pu):[1-8]x?\}))*###?(([A-Z0-9@$]|\{(replica|pu):[1-8]x?\})#?)*$
                       type: string
                       x-kubernetes-validations:
                       - message: may hold each placeholder only once
@@ -2360,6 +2364,42 @@ spec:
                           + size(self.findAll(':[5-8]')) + size(self.findAll(':[6-8]'))
                           + size(self.findAll(':[7-8]')) + size(self.findAll(':[8-8]'))
                           <= 8
+                    lus:
+                      description: The LUs one by one, for names that follow no pattern.
+                        Give this or `addresses`.
+                      items:
+                        properties:
+                          address:
+                            description: The LU's local address (LOCADDR).
+                            maximum: 255
+                            minimum: 1
+                            type: integer
+                          name:
+                            description: The LU's name.
+                            maxLength: 48
+                            pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu):[1-8]x?\})*$
+                            type: string
+                          printer:
+                            description: The name of this display's printer, which
+                              is in the same list. Several displays may name one printer.
+                            maxLength: 48
+                            pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu):[1-8]x?\})*$
+                            type: string
+                          type:
+                            description: The kind of client that the LU is for. Unset,
+                              the pool's `type`.
+                            enum:
+                            - Display
+                            - Printer
+                            - Any
+                            type: string
+                        required:
+                        - address
+                        - name
+                        type: object
+                      maxItems: 255
+                      minItems: 1
+                      type: array
                     name:
                       description: The PU's name. With {replica}, every replica has
                         its own; without, the PU exists once and is placed on one
@@ -2394,34 +2434,36 @@ spec:
                           + size(self.findAll(':[7-8]')) + size(self.findAll(':[8-8]'))
                           == 8
                     partnerPrinters:
-                      description: A printer for each display, which a client gets
-                        by ASSOCIATE. The nth printer goes with the nth display.
+                      description: The displays' printers, which a client gets by
+                        ASSOCIATE. They go with the displays in order.
                       properties:
                         addresses:
-                          description: As many addresses as the displays have, on
-                            the same PU.
-                          maxLength: 100
+                          description: The printers' addresses, on the same PU. If
+                            they all lie within the entry's `addresses`, the displays
+                            have the rest.
+                          maxLength: 1000
                           maximum: 255
                           minimum: 1
-                          pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?(,
-                            ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)*$
+                          pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?(,
+                            ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?)*$
                           x-kubernetes-int-or-string: true
-                          x-kubernetes-validations:
-                          - message: must rise from left to right, with no address
-                              twice
-                            rule: 'type(self) == int || self.findAll(''-?[0-9]+'').all(i,
-                              n, i == 0 || (int(n) < 0 ? -int(n) : int(n) - 1) >=
-                              int(self.findAll(''[0-9]+'')[i - 1]))'
+                        displaysEach:
+                          description: How many displays in a row share each printer.
+                            Unset, 1.
+                          maximum: 254
+                          minimum: 1
+                          type: integer
                         firstNumber:
-                          description: What {address} in `luName` gives at the first
-                            address, as 1 for TERM01 at address 2. Unset, the address.
-                          maximum: 745
+                          description: What {position} or {address} in `luName` gives
+                            at the first address, as 1 for TERM01 at address 2. Unset,
+                            {position} starts at 1, and {address} is the address.
+                          maximum: 9999999
                           minimum: 0
                           type: integer
                         luName:
                           description: The printers' names.
                           maxLength: 48
-                          pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address):[1-8]x?\})*$
+                          pattern: ^[A-Z@#$]([A-Z0-9@#$]|\{(replica|pu|address|position):[1-8]x?\})*$
                           type: string
                           x-kubernetes-validations:
                           - message: may hold each placeholder only once
@@ -2444,12 +2486,43 @@ spec:
                       - "2.0"
                       - "2.1"
                       type: string
+                    retired:
+                      description: Addresses whose displays or printers are no longer
+                        offered. The other LUs keep their names and printers.
+                      maxLength: 1000
+                      maximum: 255
+                      minimum: 1
+                      pattern: ^([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?(,
+                        ?([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(-([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5])(\/([1-9][0-9]?|1[0-9][0-9]|2[0-4][0-9]|25[0-5]))?)?)*$
+                      x-kubernetes-int-or-string: true
                   required:
                   - name
                   - nodeId
-                  - addresses
                   type: object
                   x-kubernetes-validations:
+                  - fieldPath: .addresses
+                    message: is required, unless the entry has lus
+                    rule: has(self.addresses) || has(self.lus)
+                  - fieldPath: .addresses
+                    message: has no effect beside lus, which lists every LU. For more
+                      LUs on the PU, add another entry
+                    rule: '!has(self.lus) || !has(self.addresses)'
+                  - fieldPath: .luName
+                    message: has no effect beside lus, which lists every LU. For more
+                      LUs on the PU, add another entry
+                    rule: '!has(self.lus) || !has(self.luName)'
+                  - fieldPath: .luSeed
+                    message: has no effect beside lus, which lists every LU. For more
+                      LUs on the PU, add another entry
+                    rule: '!has(self.lus) || !has(self.luSeed)'
+                  - fieldPath: .retired
+                    message: has no effect beside lus, which lists every LU. For more
+                      LUs on the PU, add another entry
+                    rule: '!has(self.lus) || !has(self.retired)'
+                  - fieldPath: .partnerPrinters
+                    message: has no effect beside lus, which lists every LU. For more
+                      LUs on the PU, add another entry
+                    rule: '!has(self.lus) || !has(self.partnerPrinters)'
                   - fieldPath: .luSeed
                     message: give luName or luSeed, not both
                     rule: '!has(self.luName) || !has(self.luSeed)'
@@ -2516,57 +2589,20 @@ spec:
                     rule: '!has(self.partnerPrinters) || self.partnerPrinters.luName.contains(''{replica:'')
                       == self.name.contains(''{replica:'')'
                   - fieldPath: .luName
-                    message: needs a placeholder such as {address:3}, because it names
-                      more than one address
-                    rule: '!has(self.luName) || self.luName.contains(''{address:'')
-                      || (type(self.addresses) == int ? 1 : self.addresses.findAll(''-?[0-9]+'').transformList(i,
-                      n, int(n) < 0 ? -int(n) - int(self.addresses.findAll(''[0-9]+'')[i
-                      - 1]) : 1).sum()) == 1'
-                  - fieldPath: .luName
-                    message: 'its {address} overflows at the highest address: widen
-                      it'
-                    rule: '!has(self.luName) || (type(self.addresses) == int ? int(self.addresses)
-                      : self.addresses.findAll(''[0-9]+'').map(n, int(n)).max()) +
-                      (has(self.firstNumber) ? self.firstNumber - (type(self.addresses)
-                      == int ? int(self.addresses) : int(self.addresses.find(''[0-9]+'')))
-                      : 0) < (self.luName.contains(''{address:1}'') ? 10 : self.luName.contains(''{address:2}'')
-                      ? 100 : self.luName.contains(''{address:1x}'') ? 16 : self.luName.contains(''{address:2x}'')
-                      ? 256 : 1000)'
+                    message: may hold {position} only once, and not beside {address}
+                    rule: '!has(self.luName) || !self.luName.matches(''(address|position).*position|position.*address'')'
                   - fieldPath: .firstNumber
-                    message: has no effect unless luName has {address}
-                    rule: '!has(self.firstNumber) || (has(self.luName) && self.luName.contains(''{address:''))'
+                    message: has no effect unless luName has {address} or {position}
+                    rule: '!has(self.firstNumber) || (has(self.luName) && (self.luName.contains(''{address:'')
+                      || self.luName.contains(''{position:'')))'
                   - fieldPath: .partnerPrinters.luName
-                    message: needs a placeholder such as {address:3}, because it names
-                      more than one address
-                    rule: '!has(self.partnerPrinters) || self.partnerPrinters.luName.contains(''{address:'')
-                      || (type(self.partnerPrinters.addresses) == int ? 1 : self.partnerPrinters.addresses.findAll(''-?[0-9]+'').transformList(i,
-                      n, int(n) < 0 ? -int(n) - int(self.partnerPrinters.addresses.findAll(''[0-9]+'')[i
-                      - 1]) : 1).sum()) == 1'
-                  - fieldPath: .partnerPrinters.luName
-                    message: 'its {address} overflows at the highest address: widen
-                      it'
-                    rule: '!has(self.partnerPrinters) || (type(self.partnerPrinters.addresses)
-                      == int ? int(self.partnerPrinters.addresses) : self.partnerPrinters.addresses.findAll(''[0-9]+'').map(n,
-                      int(n)).max()) + (has(self.partnerPrinters.firstNumber) ? self.partnerPrinters.firstNumber
-                      - (type(self.partnerPrinters.addresses) == int ? int(self.partnerPrinters.addresses)
-                      : int(self.partnerPrinters.addresses.find(''[0-9]+''))) : 0)
-                      < (self.partnerPrinters.luName.contains(''{address:1}'') ? 10
-                      : self.partnerPrinters.luName.contains(''{address:2}'') ? 100
-                      : self.partnerPrinters.luName.contains(''{address:1x}'') ? 16
-                      : self.partnerPrinters.luName.contains(''{address:2x}'') ? 256
-                      : 1000)'
+                    message: may hold {position} only once, and not beside {address}
+                    rule: '!has(self.partnerPrinters) || !self.partnerPrinters.luName.matches(''(address|position).*position|position.*address'')'
                   - fieldPath: .partnerPrinters.firstNumber
-                    message: has no effect unless luName has {address}
+                    message: has no effect unless luName has {address} or {position}
                     rule: '!has(self.partnerPrinters) || !has(self.partnerPrinters.firstNumber)
-                      || (has(self.partnerPrinters.luName) && self.partnerPrinters.luName.contains(''{address:''))'
-                  - fieldPath: .partnerPrinters.addresses
-                    message: must be as many addresses as the displays have
-                    rule: '!has(self.partnerPrinters) || (type(self.partnerPrinters.addresses)
-                      == int ? 1 : self.partnerPrinters.addresses.findAll(''-?[0-9]+'').transformList(i,
-                      n, int(n) < 0 ? -int(n) - int(self.partnerPrinters.addresses.findAll(''[0-9]+'')[i
-                      - 1]) : 1).sum()) == (type(self.addresses) == int ? 1 : self.addresses.findAll(''-?[0-9]+'').transformList(i,
-                      n, int(n) < 0 ? -int(n) - int(self.addresses.findAll(''[0-9]+'')[i
-                      - 1]) : 1).sum())'
+                      || (has(self.partnerPrinters.luName) && (self.partnerPrinters.luName.contains(''{address:'')
+                      || self.partnerPrinters.luName.contains(''{position:'')))'
                 maxItems: 64
                 minItems: 1
                 type: array
@@ -2578,10 +2614,12 @@ spec:
                 type: integer
               type:
                 default: Display
-                description: The kind of client that the LUs are for.
+                description: The kind of client that the LUs are for. Any takes a
+                  display or a printer.
                 enum:
                 - Display
                 - Printer
+                - Any
                 type: string
             required:
             - node
@@ -2591,7 +2629,7 @@ spec:
             x-kubernetes-validations:
             - fieldPath: .pus
               message: only a Display pool may have partnerPrinters
-              rule: self.type == 'Display' || self.pus.all(pu, !has(pu.partnerPrinters))
+              rule: self.type != 'Printer' || self.pus.all(pu, !has(pu.partnerPrinters))
           status:
             default:
               observedGeneration: -1

@@ -3,6 +3,7 @@
 import type { Client } from "../../io/client.ts";
 import type { Timers } from "../../io/timers.ts";
 import type { PoolConfig } from "../../protocol/domain-config.ts";
+import { offers } from "../../protocol/pool-lus.ts";
 import type { DrainProgress } from "../lifecycle/drain.ts";
 import type { Links } from "../links/links.ts";
 import type { Inventory } from "../pools/inventory.ts";
@@ -41,7 +42,7 @@ export function poolsFor(policy: Policy, grant: Entitlement, { name, type, assoc
   if (associate) return [];
   if (name !== undefined) return policy.pools.filter(({ poolName }) => poolName === name);
   const fallback = type === "Display" ? policy.listener.defaultDisplayPool : policy.listener.defaultPrinterPool;
-  return (grant.confinedTo ?? policy.wholePools(fallback ? [fallback] : [])).filter((pool) => pool.type === type);
+  return (grant.confinedTo ?? policy.wholePools(fallback ? [fallback] : [])).filter((pool) => offers(pool, type));
 }
 
 export class Allocator {
@@ -81,12 +82,12 @@ export class Allocator {
     const allowed = () => (printer ? grant.allowsPartner(named, printer) : grant.allows(named));
     if (!allowed())
       return refusal("not-allowed", `${client.address} may not use ${printer ? "the printer of " : ""}LU ${name}`);
-    if (request.associate && named.group.type !== "Display")
+    if (request.associate && !named.group.takes("Display"))
       return refusal("not-a-display", `LU ${name} is not a display`);
     const member = request.associate ? named.partner : named;
     if (!member) return refusal("no-partner", `display ${name} has no partner printer`);
     if (named.group.partners) return refusal("partner-by-name", `printer ${name} is reached only through its display`);
-    if (member.group.type !== request.type)
+    if (!member.group.takes(request.type))
       return refusal("wrong-type", `LU ${name} is not a ${request.type.toLowerCase()}`);
     if (member.holder) {
       return this.#takeOver(attempt, [member]) ? undefined : refusal("in-use", `LU ${member.lu.realName} is in use`);
@@ -101,15 +102,16 @@ export class Allocator {
     const { grant, request, client } = attempt;
     const what =
       request.name !== undefined || !grant.confinedTo ? `pool ${pools[0]?.poolName}` : `the LUs of ${client.address}`;
-    const ofType = pools.filter(({ type }) => type === request.type);
+    const ofType = pools.filter((pool) => offers(pool, request.type));
     const open = ofType.filter(({ byNameOnly }) => !byNameOnly);
     if (ofType.length === 0) return refusal("wrong-type", `${what} has no ${request.type.toLowerCase()}s`);
     if (open.length === 0) return refusal("not-allowed", `an LU of ${what} must be asked for by its own name`);
-    const groups = this.inventory.groupsOf(open);
+    const groups = this.inventory.groupsOf(open).filter((group) => group.takes(request.type));
     const spare = groups.filter((group) => this.links.isOnDemand(group));
     const regular = spare.length === 0 ? groups : groups.filter((group) => !spare.includes(group));
     const member =
       this.#takenOver(attempt, groups) ??
+      this.#pickBeside(attempt, groups) ??
       this.#pick(attempt, regular) ??
       (attempt.overflow ? this.#pick(attempt, spare) : undefined);
     if (member) return this.#claim(attempt, member, what, () => grant.allows(member));
@@ -129,7 +131,9 @@ export class Allocator {
     if (permitted.length === 0) return refusal("not-allowed", `${client.address} may not use ${what}`);
     const broken = unusable.find(({ group }) => attempt.overflow || !spare.includes(group));
     if (broken) return this.#unavailable(what, broken);
-    return refusal("exhausted", `no LU is free in ${what}`);
+    const other = request.type === "Display" ? "printer" : "display";
+    const but = unheld.some(({ reservedBy }) => reservedBy) ? `, but for those whose ${other} another client has` : "";
+    return refusal("exhausted", `no LU is free in ${what}${but}`);
   }
 
   /** An LU that this attempt's probe has freed. Unlike other released LUs, it may be given out at once. */
@@ -137,12 +141,25 @@ export class Allocator {
     return probed?.find((one) => !one.holder && groups.includes(one.group) && one.group.whyUnusable(one) === undefined);
   }
 
+  /** An LU that completes a pair of which the client has the other half. */
+  #pickBeside({ client, grant }: Attempt, groups: LuGroup[]): PooledLu | undefined {
+    const now = this.timers.now();
+    for (const group of groups) {
+      const member = group.pickBeside(client.address, now, grant.allows);
+      if (member) return member;
+    }
+    return undefined;
+  }
+
+  /** LUs of type Any go last, so that they are left for the other type of device. */
   #pick({ request, grant }: Attempt, groups: LuGroup[]): PooledLu | undefined {
     const now = this.timers.now();
-    for (const preference of PREFERENCES) {
-      for (const group of groups) {
-        const member = group.pick(preference, request.model, now, grant.allows);
-        if (member) return member;
+    for (const type of [request.type, "Any"]) {
+      for (const preference of PREFERENCES) {
+        for (const group of groups) {
+          const member = group.type === type && group.pick(preference, request.model, now, grant.allows);
+          if (member) return member;
+        }
       }
     }
     return undefined;

@@ -19,7 +19,8 @@ import type { LuSource } from "./host-lus.ts";
 
 const RETRY_MS = 2000;
 /** A controller takes the SSCP's text as SCS. */
-const MODELS = { Display: modelString("IBM-3278-2", true), Printer: modelString("IBM-3287-1", true) };
+const DISPLAY_MODEL = modelString("IBM-3278-2", true);
+const MODELS = { Display: DISPLAY_MODEL, Any: DISPLAY_MODEL, Printer: modelString("IBM-3287-1", true) };
 
 export class ConcentratedLu implements DeviceUser, Holder, LuDevice {
   /** Why a device that is switched on has no host LU that works. */

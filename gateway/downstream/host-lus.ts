@@ -52,7 +52,7 @@ export class HostLus {
   }
 
   /** Gives an LU that no one holds, or the reason that there is none. */
-  choose({ pool, lu }: LuSource, models: Record<PoolConfig["type"], string>, now: number): PooledLu | string {
+  choose({ pool, lu }: LuSource, models: Record<LuGroup["type"], string>, now: number): PooledLu | string {
     if (lu !== undefined) return this.#named(lu);
     const groups = this.#groupsOf(pool);
     const spare = groups.filter((group) => this.links.isOnDemand(group));
@@ -86,9 +86,14 @@ export class HostLus {
     return groups.filter(({ pu }) => !this.#isFenced(pu));
   }
 
-  /** The LU groups that a LuPool's name stands for: those of every LuPool with its `poolName`, unless `byNameOnly`. */
+  /**
+   * The LU groups that a LuPool's name stands for: those of its type in every LuPool with its `poolName`, unless
+   * `byNameOnly`.
+   */
   #groupsOf(name: string | undefined): LuGroup[] {
-    const poolName = this.#pools.find((pool) => pool.name === name)?.poolName;
-    return this.inventory.groupsOf(this.#pools.filter((pool) => pool.poolName === poolName && !pool.byNameOnly));
+    const named = this.#pools.find((pool) => pool.name === name);
+    if (!named) return [];
+    const whole = this.#pools.filter((pool) => pool.poolName === named.poolName && !pool.byNameOnly);
+    return this.inventory.groupsOf(whole).filter((group) => group.takes(named.type));
   }
 }

@@ -5,6 +5,7 @@ import type { DomainConfig, PoolConfig } from "../../protocol/domain-config.ts";
 import { loadFactorOf, loadOf, type Share, sharesByPoolName } from "../../protocol/load.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
 import { type GatewayId, sameGateway } from "../../protocol/placement.ts";
+import { poolsForLoad } from "../../protocol/pool-lus.ts";
 import type { LoadAdvice } from "../../protocol/usage-messages.ts";
 import type { Inventory } from "./inventory.ts";
 
@@ -19,6 +20,8 @@ type Peer = GatewayId & Share;
 
 export class Balancer {
   #config?: DomainConfig;
+  /** The names of the LuPools that count towards load. */
+  #counted = new Set<string>();
   #peers = new Map<string, Peer[]>();
   /** This gateway's LUs in service when the advice came. Counting them for each client would slow a logon storm. */
   #own = new Map<string, Share>();
@@ -34,6 +37,7 @@ export class Balancer {
 
   apply(config: DomainConfig): void {
     this.#config = config;
+    this.#counted = new Set(poolsForLoad(config.pools).map(({ name }) => name));
   }
 
   advise({ pools }: LoadAdvice): void {
@@ -83,8 +87,8 @@ export class Balancer {
     const poolName = pools[0]?.poolName ?? "";
     const then = this.#own.get(poolName) ?? { free: 0, inUse: 0 };
     let inUse = 0;
-    for (const group of this.inventory.groups) {
-      if (group.pool.poolName === poolName && !group.pool.byNameOnly) inUse += group.inUse;
+    for (const { pool, inUse: held } of this.inventory.groups) {
+      if (pool.poolName === poolName && this.#counted.has(pool.name)) inUse += held;
     }
     return { free: Math.max(then.free + then.inUse - inUse, 0), inUse };
   }

@@ -1,6 +1,6 @@
 // This gateway's PUs and LUs, as the configuration places them here.
 //
-// The inventory has one `LuGroup` for each range of LUs that a LuPool puts on a PU, and one `PooledLu` for each LU. A
+// The inventory has one `LuGroup` for the LUs of each type that a LuPool's entry puts on a PU, and one `PooledLu` for each LU. A
 // group keeps its free LUs in the order in which they are given out. balancer.ts knows the other gateways' load, and
 // gateway/admission uses both to choose an LU for a client.
 //
@@ -11,17 +11,19 @@
 // a difference. A PU that keeps its name, node id and way to the host is the same object afterwards, and a holder is
 // evicted only if its LU is removed, renamed, or changed between display and printer.
 
+import type { LaidOutLu } from "../../crds/fields/lu-layout.ts";
 import { expandTemplate, type TemplateValues } from "../../crds/fields/templates.ts";
 import { carries, linkNamed } from "../../crds/kinds/link-fields.ts";
-import { addressesOf, type DomainConfig, type LuRange, type PoolConfig } from "../../protocol/domain-config.ts";
+import type { DomainConfig, PoolConfig } from "../../protocol/domain-config.ts";
 import { poolsInService } from "../../protocol/fleet-config.ts";
 import { type GatewayId, pusHeldBy } from "../../protocol/placement.ts";
+import { lusOf } from "../../protocol/pool-lus.ts";
 import type { DependentLu } from "../../sna/dependent/dependent-lu.ts";
 import type { Dlur } from "../../sna/dependent/dlur.ts";
 import { DlurPu } from "../../sna/dependent/dlur-pu.ts";
 import type { PhysicalUnit, PuDefinition } from "../../sna/dependent/physical-unit.ts";
 import { Failure } from "../../sna/formats/sense.ts";
-import { LuGroup, PooledLu } from "./lu-group.ts";
+import { LuGroup, PooledLu, pairUp } from "./lu-group.ts";
 
 export class Inventory {
   groups: LuGroup[] = [];
@@ -55,17 +57,17 @@ export class Inventory {
     this.#members = new Map();
     this.groups = [];
     const evicted: [PooledLu, string][] = [];
-    const fill = (group: LuGroup, range: LuRange, values: TemplateValues) => {
+    const fill = (group: LuGroup, lus: LaidOutLu[], values: TemplateValues) => {
       this.groups.push(group);
-      return addressesOf(range).map((address) => {
+      return lus.map(({ address, name: template }) => {
         const lu = group.pu.lu(address);
-        const name = expandTemplate(range.luName, { ...values, address });
+        const name = expandTemplate(template, values);
         const member = old.members.get(lu) ?? new PooledLu(lu, group);
         if (member.holder && (lu.name !== name || member.group.type !== group.type)) {
           evicted.push([member, `LU ${lu.realName} was redefined`]);
         }
         if (lu.name !== name) this.dlur.rename(lu, name, lu.hostName);
-        member.partner = undefined;
+        member.unpair();
         this.#members.set(lu, member);
         group.add(member);
         return member;
@@ -78,7 +80,10 @@ export class Inventory {
     } = config.nodes.find(({ name }) => name === this.self.node) ?? {};
     for (const pool of poolsInService(config)) {
       for (const entry of pool.pus) {
-        for (const index of pusHeldBy(config, pool, entry, this.self)) {
+        const held = pusHeldBy(config, pool, entry, this.self);
+        const lus = held.length > 0 ? lusOf(pool, entry) : [];
+        const byRole = Map.groupBy(lus, ({ type, partner }) => (partner ? "Partner" : type));
+        for (const index of held) {
           const values = { replica: this.self.replica, pu: index };
           const nodeId = Number.parseInt(expandTemplate(entry.nodeId, values), 16);
           const direct = carries(linkNamed(links, entry.link)).directPus
@@ -87,10 +92,10 @@ export class Inventory {
           const server = direct ? "" : (entry.dlurServer ?? ownServer ?? "");
           const pu = this.#keepPu({ name: expandTemplate(entry.name, values), nodeId, server, direct }, old.pus);
           if (pu instanceof DlurPu) pu.backupServer = server === ownServer ? dlurBackupServer : undefined;
-          const members = fill(new LuGroup(pool, pu, false, entry.link), entry, values);
-          const printers =
-            entry.partnerPrinters && fill(new LuGroup(pool, pu, true, entry.link), entry.partnerPrinters, values);
-          for (const [nth, member] of members.entries()) member.partner = printers?.[nth];
+          const members = [...byRole].flatMap(([role, part]) =>
+            fill(new LuGroup(pool, pu, role, entry.link), part, values),
+          );
+          pairUp(members, lus);
         }
       }
     }

@@ -1,6 +1,6 @@
 // Folds a list of LUs' names into the few templates and address ranges that give them, to keep a LuPool short.
 import { lowestAddress } from "../../crds/fields/lu-addresses.ts";
-import { MAX_FIRST_NUMBER } from "../../crds/kinds/lu-pool.ts";
+import { MAX_FIRST_NUMBER } from "../../crds/kinds/pu-entry.ts";
 
 const FORMS = [
   ["3", /(?=(\d{3}))/g, 10],

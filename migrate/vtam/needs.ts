@@ -234,7 +234,7 @@ function addControllers(nodes: Located<SnaNode>[], pus: Map<string, NeededPu>, c
 
 function addPus(pool: Located<LuPool>, home: SnaNode, backups: SnaNode[], pus: Map<string, NeededPu>): void {
   const { spec: node } = home;
-  const { type, definition } = pool.spec;
+  const { type, definition } = poolConfig(pool);
   for (const [n, entry] of poolConfig(pool).pus.entries()) {
     const at = pool.at("pus", n);
     const written = pool.spec.pus[n];

@@ -1,6 +1,8 @@
 // An SLP service agent for the TN3270E service of RFC 3049. Each listener of each gateway is one service.
+
 import { isIPv6 } from "node:net";
 import { networkInterfaces } from "node:os";
+import { DEVICE_TYPES, offers } from "../../protocol/pool-lus.ts";
 import type { AdvertisedPort, LoadBoard } from "../tracking/load-board.ts";
 import type { DomainUsage } from "../tracking/usage.ts";
 import type { Protocol } from "./responder.ts";
@@ -10,7 +12,7 @@ import { Ask, decodeSlpRequest, encodeSlpReply, SlpError, type SlpRequest, slpLe
 const SERVICE_TYPE = "service:tn3270";
 /** The service type, in each of the ways in which RFC 3049 spells it. */
 const SERVICE_TYPE_FORMS = /^(service:)?tn3270e?(:(\/\/)?)?$/;
-const DEVICE_TYPES = { Display: ["3270002", "3270003", "3270004", "3270005"], Printer: ["3270DSC"] };
+const SLP_TYPES = { Display: ["3270002", "3270003", "3270004", "3270005"], Printer: ["3270DSC"] };
 const KEYWORDS = ["BIND", "DATA", "RESPONSES", "SCS", "SYSREQ", "RFC1576", "RFC1646", "RFC2355"];
 /** SLP's multicast groups, of version 2 and of version 1. */
 const GROUPS = ["239.255.255.253", "224.0.1.22"];
@@ -28,7 +30,11 @@ function serviceAt(board: LoadBoard, { gateway, listener }: AdvertisedPort): Ser
     return offered.has(poolName) && !byNameOnly && free + inUse > 0;
   });
   const pools = new Set(
-    served.flatMap(({ poolName, type }) => DEVICE_TYPES[type].map((each) => `${poolName}\t${each}`)),
+    served.flatMap((pool) =>
+      DEVICE_TYPES.filter((type) => offers(pool, type)).flatMap((type) =>
+        SLP_TYPES[type].map((each) => `${pool.poolName}\t${each}`),
+      ),
+    ),
   );
   const host = isIPv6(gateway.address) ? `[${gateway.address}]` : gateway.address;
   const attributes = {

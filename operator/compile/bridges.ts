@@ -4,7 +4,8 @@ import { isRising } from "../../crds/fields/lu-addresses.ts";
 import { ofKind, resourceIn } from "../../crds/kinds/kinds.ts";
 import { type BridgedLu, bridgedLus, type Lu0Bridge } from "../../crds/kinds/lu0-bridge.ts";
 import { largestReplicaCount } from "../../crds/kinds/sna-node.ts";
-import { addressesOf } from "../../protocol/domain-config.ts";
+import type { PoolConfig, PuConfig } from "../../protocol/domain-config.ts";
+import { lusOf } from "../../protocol/pool-lus.ts";
 import { expandPus, poolConfig } from "./fragments.ts";
 import { type Problem, problem } from "./problem.ts";
 import type { Gap, References } from "./references.ts";
@@ -26,6 +27,9 @@ export function bridgeMismatch({ spec }: Lu0Bridge): Problem | undefined {
   return undefined;
 }
 
+const bridgeable = (pool: PoolConfig, entry: PuConfig) =>
+  lusOf(pool, entry).flatMap(({ address, partner }) => (partner ? [] : address));
+
 /** One gap for each entry with a device that none of the bridge's nodes has. */
 export function bridgeGaps({ spec }: Lu0Bridge, { admitted }: References): Gap[] {
   const named = new Set(spec.devices.map(({ pu }) => pu));
@@ -38,9 +42,10 @@ export function bridgeGaps({ spec }: Lu0Bridge, { admitted }: References): Gap[]
     for (const each of node.spec.downstream?.controllers ?? []) if (each.mode === "Bridge") controllers.add(each.name);
     for (const pool of ofKind(admitted.values(), "LuPool")) {
       if (pool.spec.node !== name) continue;
-      for (const entry of poolConfig(pool).pus) {
+      const config = poolConfig(pool);
+      for (const entry of config.pus) {
         for (const { name: pu } of expandPus(entry, largestReplicaCount(node.spec)))
-          if (named.has(pu)) addresses.set(pu, [...(addresses.get(pu) ?? []), ...addressesOf(entry)]);
+          if (named.has(pu)) addresses.set(pu, [...(addresses.get(pu) ?? []), ...bridgeable(config, entry)]);
       }
     }
   }

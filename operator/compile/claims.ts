@@ -1,11 +1,14 @@
 // Who holds each name, node id, LU address and port of a domain.
 
+import type { LaidOutLu } from "../../crds/fields/lu-layout.ts";
 import type { ServedClaim } from "../../crds/fields/served.ts";
-import { expandTemplate, type TemplateValues } from "../../crds/fields/templates.ts";
+import { expandTemplate, PLACEHOLDER, type TemplateValues } from "../../crds/fields/templates.ts";
 import type { FieldPath } from "../../crds/kinds/kinds.ts";
 import type { LuPool } from "../../crds/kinds/lu-pool.ts";
+import type { PuEntry } from "../../crds/kinds/pu-entry.ts";
 import { largestReplicaCount, type SnaNodeSpec } from "../../crds/kinds/sna-node.ts";
-import { addressesOf, type LuRange, type PoolConfig, type PuConfig } from "../../protocol/domain-config.ts";
+import type { PoolConfig, PuConfig } from "../../protocol/domain-config.ts";
+import { lusOf } from "../../protocol/pool-lus.ts";
 import { expandPus } from "./fragments.ts";
 
 export interface Claimant {
@@ -37,30 +40,44 @@ export interface OwningNode {
   dlurServer?: string;
 }
 
-const ADDRESS_PLACEHOLDER = /\{address:[^}]*\}/;
+/** Makes the claim for one of an entry's fields. */
+type ClaimAt = (role: string, ...fields: FieldPath) => Claim;
 
-/** Fills in the address by concatenation, which is what keeps a million LUs affordable. */
-function luNamer(range: LuRange): (values: TemplateValues) => string[] {
-  const [placeholder = ""] = ADDRESS_PLACEHOLDER.exec(range.luName) ?? [];
-  const digits = addressesOf(range).map((address) => expandTemplate(placeholder, { address }));
-  return (values) => {
-    const [before, after = ""] = expandTemplate(range.luName, values).split(ADDRESS_PLACEHOLDER);
-    return digits.map((each) => before + each + after);
-  };
+/** LUs of one entry whose names come from one field, and whose addresses from another. */
+interface LuClaims {
+  lus: LaidOutLu[];
+  names: Claim;
+  addresses: Claim;
 }
 
-function firstSharedAddress(one: LuRange, other: LuRange): number | undefined {
-  for (const [first, last] of one.addresses) {
-    const overlap = other.addresses.find(([from, to]) => from <= last && first <= to);
-    if (overlap) return Math.max(first, overlap[0]);
-  }
-  return undefined;
+/** An entry's LUs by the fields that make them, so that a clash names its place. A removed pool has no `written`. */
+function claimsByField(lus: LaidOutLu[], written: PuEntry | undefined, claim: ClaimAt): LuClaims[] {
+  const from = (part: LaidOutLu[], within: FieldPath, name: string, address: string) => ({
+    lus: part,
+    names: claim("LU name", ...within, name),
+    addresses: claim("address", ...within, address),
+  });
+  if (written?.lus) return lus.map((lu, n) => from([lu], ["lus", n], "name", "address"));
+  const firstPrinter = written?.partnerPrinters ? lus.findIndex(({ type }) => type === "Printer") : -1;
+  const own = firstPrinter < 0 ? lus : lus.slice(0, firstPrinter);
+  return [
+    from(own, [], written?.luName ? "luName" : written?.luSeed ? "luSeed" : "name", "addresses"),
+    from(lus.slice(own.length), ["partnerPrinters"], "luName", "addresses"),
+  ].filter((part) => part.lus.length > 0);
+}
+
+/** Fills in all of a PU's names in one text, which is what keeps a million LUs affordable. */
+function luNamer(lus: LaidOutLu[]): (values: TemplateValues) => string[] {
+  const text = lus.map(({ name }) => name).join(" ");
+  const placeholders = [...new Set(text.match(PLACEHOLDER))];
+  return (values) =>
+    placeholders.reduce((filled, each) => filled.replaceAll(each, expandTemplate(each, values)), text).split(" ");
 }
 
 /** Each public method takes all of a resource's claims, or none and says which one clashed. */
 export class Claims {
   readonly #claims = new Map<string, Claim>();
-  readonly #addresses = new Map<string, { range: LuRange; claim: Claim }[]>();
+  readonly #addresses = new Map<string, LuClaims[][]>();
   #newClaims: string[] = [];
   #newAddresses: string[] = [];
 
@@ -83,12 +100,16 @@ export class Claims {
     node: OwningNode,
   ): Clash | undefined {
     const path = spec.poolName ? ["spec", "poolName"] : ["metadata", "name"];
-    let clash = this.#claim(pool.poolName, { by, path, role: "pool name", terms: { type: pool.type } });
+    let clash = this.#claim(pool.poolName, { by, path, role: "pool name", terms: {} });
     for (const [index, entry] of pool.pus.entries()) {
-      const written = spec.pus[index];
-      const luField = written?.luName ? "luName" : written?.luSeed ? "luSeed" : "name";
-      const claim = (role: string, ...fields: string[]) => ({ by, path: ["spec", "pus", index, ...fields], role });
-      clash ??= this.#claimPus(entry, pool.node, node, claim, luField);
+      const claim: ClaimAt = (role, ...fields) => ({ by, path: ["spec", "pus", index, ...fields], role });
+      clash ??= this.#claimPus(
+        entry,
+        pool.node,
+        node,
+        claim,
+        claimsByField(lusOf(pool, entry), spec.pus[index], claim),
+      );
     }
     return this.#finish(clash);
   }
@@ -106,21 +127,8 @@ export class Claims {
     return this.#finish(clash);
   }
 
-  #claimPus(
-    entry: PuConfig,
-    nodeName: string,
-    node: OwningNode,
-    claim: (role: string, ...fields: string[]) => Claim,
-    luField: string,
-  ): Clash | undefined {
-    const lusOf = (range: LuRange, field: string, ...within: string[]) => ({
-      range,
-      namesAt: luNamer(range),
-      names: claim("LU name", ...within, field),
-      addresses: claim("address", ...within, "addresses"),
-    });
-    const groups = [lusOf(entry, luField)];
-    if (entry.partnerPrinters) groups.push(lusOf(entry.partnerPrinters, "luName", "partnerPrinters"));
+  #claimPus(entry: PuConfig, nodeName: string, node: OwningNode, claim: ClaimAt, parts: LuClaims[]): Clash | undefined {
+    const namers = parts.map((part) => ({ part, namesAt: luNamer(part.lus) }));
     const shared = {
       node: nodeName,
       link: entry.link,
@@ -133,10 +141,9 @@ export class Claims {
       let clash =
         this.#claim(name, { ...claim("PU name", "name"), terms: { ...shared, nodeId, replica: values.replica } }) ??
         this.#claim(nodeId, { ...claim("node id", "nodeId"), terms: { PU: name } }, "id ");
-      for (const { range, namesAt, names, addresses } of groups) {
-        clash ??= this.#claimAddresses(name, range, addresses);
-        for (const luName of namesAt(values)) clash ??= this.#claim(luName, names);
-      }
+      clash ??= this.#claimAddresses(name, parts);
+      for (const { part, namesAt } of namers)
+        for (const luName of namesAt(values)) clash ??= this.#claim(luName, part.names);
       if (clash) return clash;
     }
     return undefined;
@@ -155,13 +162,20 @@ export class Claims {
     return differs ? { ...clash, differs } : undefined;
   }
 
-  #claimAddresses(pu: string, range: LuRange, mine: Claim): Clash | undefined {
+  #claimAddresses(pu: string, parts: LuClaims[]): Clash | undefined {
     const held = this.#addresses.get(pu) ?? [];
-    for (const other of held) {
-      const address = firstSharedAddress(range, other.range);
-      if (address) return { what: `address ${address} of PU ${pu}`, mine, theirs: other.claim };
+    // Most PUs have one range of LUs, which cannot clash with itself.
+    if (held.length > 0 || parts.length > 1) {
+      const claims: Claim[] = [];
+      for (const { lus, addresses: mine } of [...held.flat(), ...parts]) {
+        for (const { address } of lus) {
+          const theirs = claims[address];
+          if (theirs) return { what: `address ${address} of PU ${pu}`, mine, theirs };
+          claims[address] = mine;
+        }
+      }
     }
-    held.push({ range, claim: mine });
+    held.push(parts);
     this.#addresses.set(pu, held);
     this.#newAddresses.push(pu);
     return undefined;

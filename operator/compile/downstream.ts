@@ -1,10 +1,10 @@
 // What a SnaNode's downstream controllers need of each other, and of the domain's pools.
 
 import { type AddressList, isRising, listAddresses } from "../../crds/fields/lu-addresses.ts";
-import { matchTemplate } from "../../crds/fields/templates.ts";
 import type { FieldPath, Resource } from "../../crds/kinds/kinds.ts";
 import { ofKind, resourceKey } from "../../crds/kinds/kinds.ts";
 import type { SnaNode } from "../../crds/kinds/sna-node.ts";
+import { matchLu } from "../../protocol/pool-lus.ts";
 import { poolConfig } from "./fragments.ts";
 import { type Problem, problem } from "./problem.ts";
 
@@ -54,15 +54,7 @@ export function downstreamGaps(node: SnaNode, admitted: ReadonlyMap<string, Reso
   const definitions = definitionsOf(node);
   if (definitions.length === 0) return [];
   const entries = ofKind(admitted.values(), "LuPool").flatMap((each) => poolConfig(each).pus);
-  const ranges = entries.flatMap((entry) => [entry, ...(entry.partnerPrinters ? [entry.partnerPrinters] : [])]);
-  const isDefined = (lu: string) =>
-    ranges.some(({ luName, addresses }) => {
-      const values = matchTemplate(luName, lu);
-      return (
-        values &&
-        addresses.some(([first, last]) => (values.address ?? first) >= first && (values.address ?? last) <= last)
-      );
-    });
+  const isDefined = (lu: string) => entries.some((entry) => matchLu(entry, lu));
   const gaps = new Map<string, Problem>();
   for (const { at, lus = [] } of definitions) {
     for (const [n, { pool, lu = "" }] of lus.entries()) {

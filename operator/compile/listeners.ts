@@ -1,36 +1,46 @@
 // What a Tn3270Server needs of the pools that it names, and its stored form.
 
-import { resourceIn, resourceKey } from "../../crds/kinds/kinds.ts";
+import { ofKind, resourceIn, resourceKey } from "../../crds/kinds/kinds.ts";
 import type { Tn3270Server } from "../../crds/kinds/tn3270-server.ts";
-import type { ListenerConfig, PoolConfig, StoredService } from "../../protocol/domain-config.ts";
+import type { ListenerConfig, StoredService } from "../../protocol/domain-config.ts";
+import { type DeviceType, offers } from "../../protocol/pool-lus.ts";
+import { poolConfig, poolNameOf } from "./fragments.ts";
 import { problem } from "./problem.ts";
 import type { Gap, References } from "./references.ts";
 import { missing } from "./references.ts";
 
-const poolType = (known: References, name: string) => resourceIn(known.admitted, "LuPool", name)?.spec.type;
+const poolIn = (known: References, name: string) => resourceIn(known.admitted, "LuPool", name);
+
+/** Whether the named LuPool, or another with its `poolName`, has LUs for a device of that type. */
+function serves(known: References, name: string, type: DeviceType): boolean {
+  const named = poolIn(known, name);
+  if (!named) return false;
+  if (offers(poolConfig(named), type)) return true;
+  const whole = ofKind(known.admitted.values(), "LuPool").filter((each) => poolNameOf(each) === poolNameOf(named));
+  return whole.some((each) => offers(poolConfig(each), type));
+}
 
 export function listenerGaps({ spec }: Tn3270Server, known: References): Gap[] {
   const defaults = [
-    ["defaultDisplayPool", "Printer"],
-    ["defaultPrinterPool", "Display"],
+    ["defaultDisplayPool", "Display", "Printer"],
+    ["defaultPrinterPool", "Printer", "Display"],
   ] as const;
   return [
-    ...defaults.flatMap(([field, wrongType]) => {
+    ...defaults.flatMap(([field, type, wrongType]) => {
       const pool = spec[field];
-      if (!pool || poolType(known, pool) !== wrongType) return [];
+      if (!pool || !poolIn(known, pool) || serves(known, pool, type)) return [];
       const target = resourceKey("LuPool", pool);
       return [{ target, problem: problem("Invalid", ["spec", field], `${target} is a ${wrongType} pool`) }];
     }),
     ...spec.pools.flatMap((name, n) =>
-      poolType(known, name) ? [] : missing(known, resourceKey("LuPool", name), ["spec", "pools", n]),
+      poolIn(known, name) ? [] : missing(known, resourceKey("LuPool", name), ["spec", "pools", n]),
     ),
   ];
 }
 
 export function listenerConfig({ spec }: Tn3270Server, common: StoredService, known: References): ListenerConfig {
   const [port] = common.ports;
-  const ofType = (type: PoolConfig["type"], pool?: string) =>
-    pool && poolType(known, pool) === type ? pool : undefined;
+  const ofType = (type: DeviceType, pool?: string) => (pool && serves(known, pool, type) ? pool : undefined);
   // A rule keeps the names of absent pools: with none left, it would confine its clients no longer.
   const rules = spec.access?.rules?.map(({ action, from = [], subjects = [], pools = [], lus = [] }) => ({
     action,
@@ -43,7 +53,7 @@ export function listenerConfig({ spec }: Tn3270Server, common: StoredService, kn
     name: common.name,
     nodes: common.nodes,
     port: port?.port ?? 0,
-    pools: [...new Set(spec.pools)].filter((pool) => poolType(known, pool)),
+    pools: [...new Set(spec.pools)].filter((pool) => poolIn(known, pool)),
     defaultDisplayPool: ofType("Display", spec.defaultDisplayPool),
     defaultPrinterPool: ofType("Printer", spec.defaultPrinterPool),
     access: {

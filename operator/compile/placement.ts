@@ -1,8 +1,10 @@
 // Which replica carries each PU that exists once.
+
 import type { DomainConfig, PoolConfig } from "../../protocol/domain-config.ts";
 import { gatewayName } from "../../protocol/placement.ts";
+import { lusPerPu } from "../../protocol/pool-lus.ts";
 import type { Placement, StandbyConfig } from "../../protocol/standby-config.ts";
-import { existsOnce, expandPus, lusPerPu } from "./fragments.ts";
+import { existsOnce, expandPus } from "./fragments.ts";
 
 type Placements = DomainConfig["placements"];
 type Parts = Pick<DomainConfig, "nodes" | "pools" | "standbys" | "fleets">;

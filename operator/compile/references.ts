@@ -28,7 +28,7 @@ export function mismatchOnNode({ spec }: LuPool, node: SnaNodeSpec): Problem | u
   }
   for (const [
     index,
-    { name, nodeId, luName, luSeed, partnerPrinters, link, dlurServer, puType },
+    { name, nodeId, luName, luSeed, partnerPrinters, lus = [], link, dlurServer, puType },
   ] of spec.pus.entries()) {
     const at = (field: string) => ["spec", "pus", index, ...field.split(".")];
     if (link && !node.links.some((each) => each.name === link)) {
@@ -54,7 +54,9 @@ export function mismatchOnNode({ spec }: LuPool, node: SnaNodeSpec): Problem | u
       return problem("MissingReference", at("dlurServer"), `is required, because ${nodeKey} has no dlur.server`);
     }
     const templates = { name, nodeId, luName, luSeed, "partnerPrinters.luName": partnerPrinters?.luName };
-    const [field] = Object.entries(templates).find(([, text]) => text && roomFor(text, "replica") < largest) ?? [];
+    const listed = lus.map((lu) => ["lus", lu.name] as const);
+    const [field] =
+      [...Object.entries(templates), ...listed].find(([, text]) => text && roomFor(text, "replica") < largest) ?? [];
     if (field) {
       const message = `its {replica} overflows at ${largest} replicas, which ${nodeKey} allows: widen it, or allow fewer`;
       return problem("Invalid", at(field), message);

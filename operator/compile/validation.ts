@@ -8,6 +8,7 @@ import { formatPath, keyOf, ofKind, type Resource, resourceIn, resourceKey } fro
 import type { LuPool } from "../../crds/kinds/lu-pool.ts";
 import { largestReplicaCount, type SnaNode } from "../../crds/kinds/sna-node.ts";
 import type { Credentials, PoolConfig } from "../../protocol/domain-config.ts";
+import { DEVICE_TYPES, lusOf, offers } from "../../protocol/pool-lus.ts";
 import { numbersOf } from "../../protocol/served.ts";
 import type { SecretLookup } from "./certificates.ts";
 import { type Claimant, Claims, type Clash, type OwningNode } from "./claims.ts";
@@ -138,7 +139,7 @@ export class Validation implements References {
     const node = resourceIn(this.admitted, "SnaNode", pool.node);
     if (!node) return false;
     const replicas = largestReplicaCount(node.spec);
-    const templates = pool.pus.flatMap((pu) => [pu.name, pu.nodeId, pu.luName, pu.partnerPrinters?.luName ?? ""]);
+    const templates = pool.pus.flatMap((pu) => [pu.name, pu.nodeId, ...lusOf(pool, pu).map(({ name }) => name)]);
     if (templates.some((each) => usesPlaceholder(each, "replica") && roomFor(each, "replica") < replicas)) return false;
     const by = { key: resourceKey("LuPool", pool.name) };
     return !this.#claims.claimPool(by, { spec: { pus: [] } }, pool, { replicas, dlurServer: node.spec.dlur?.server });
@@ -295,9 +296,10 @@ export class Validation implements References {
     return gaps.find((gap) => !earlier.has(identify(gap)));
   }
 
-  /** Whether the gap names a pool that an edit turns from displays to printers, or back. */
+  /** Whether the gap names a pool that an edit takes its displays or its printers from. */
   #changesType({ target = "" }: Gap): boolean {
     const pool = this.#submissions.get(target) as Submission<LuPool> | undefined;
-    return this.#isEdit(target) && pool?.version?.spec.type !== pool?.running?.spec.type;
+    const typesOf = (version?: LuPool) => DEVICE_TYPES.filter((type) => version && offers(poolConfig(version), type));
+    return this.#isEdit(target) && `${typesOf(pool?.version)}` !== `${typesOf(pool?.running)}`;
   }
 }

@@ -3,7 +3,8 @@
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { type FleetConfig, growsWithFleet } from "../../protocol/fleet-config.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
-import { existsOnce, lusPerPu } from "../compile/fragments.ts";
+import { lusPerPu, poolsForLoad } from "../../protocol/pool-lus.ts";
+import { existsOnce } from "../compile/fragments.ts";
 
 type Autoscaling = NonNullable<FleetConfig["autoscaling"]>;
 
@@ -14,7 +15,7 @@ const sum = (numbers: number[]) => numbers.reduce((total, each) => total + each,
  * defined, not those in service, since more gateways are no cure for a host that is down.
  */
 function replicasForBuffer(node: string, freeLus: number, config: DomainConfig, reports: GatewayReport[]): number[] {
-  const own = config.pools.filter((pool) => pool.node === node && !pool.byNameOnly);
+  const own = poolsForLoad(config.pools).filter((pool) => pool.node === node);
   const shares = Map.groupBy(
     reports.flatMap(({ pools }) => pools),
     ({ name }) => name,
@@ -25,8 +26,9 @@ function replicasForBuffer(node: string, freeLus: number, config: DomainConfig, 
       const entries = pools.flatMap(({ pus }) => pus);
       const lus = (once: boolean) =>
         sum(entries.filter((entry) => existsOnce(entry) === once).map((entry) => entry.count * lusPerPu(entry)));
-      const inUse = sum(pools.flatMap(({ name }) => shares.get(name) ?? []).map((share) => share.inUse));
-      return Math.ceil((inUse + freeLus - lus(true)) / lus(false));
+      const reported = pools.flatMap(({ name }) => shares.get(name) ?? []);
+      const taken = sum(reported.map(({ inUse, reserved = 0 }) => inUse + reserved));
+      return Math.ceil((taken + freeLus - lus(true)) / lus(false));
     });
 }
 

@@ -10,12 +10,12 @@ export const LOW_ON_LUS = "LowOnLus";
 export const lowConditionIn = (status: unknown): Condition | undefined =>
   (status as { conditions?: Condition[] } | undefined)?.conditions?.find(({ type }) => type === LOW_ON_LUS);
 
-/** What to say of each LuPool that is low. LuPools with one `poolName` are judged together, each by its own threshold. */
+/** What to say of each LuPool that is low. LuPools with one `poolName` and type are judged together, each by its own threshold. */
 export function lowPools(pools: { pool: PoolConfig; share: Share }[]): Map<string, string> {
   const messages = new Map<string, string>();
-  for (const [poolName, parts] of Map.groupBy(pools, ({ pool }) => pool.poolName)) {
+  for (const parts of Map.groupBy(pools, ({ pool }) => `${pool.poolName} ${pool.type}`).values()) {
     const { free, inUse } = sumOfShares(parts.map(({ share }) => share));
-    for (const { name, lowFreePercent = 0 } of parts.map(({ pool }) => pool)) {
+    for (const { name, poolName, lowFreePercent = 0 } of parts.map(({ pool }) => pool)) {
       if (100 * free >= lowFreePercent * (free + inUse)) continue;
       messages.set(name, `Under ${lowFreePercent}% of the LUs in service of pool ${poolName} are free`);
     }

@@ -2,6 +2,7 @@
 
 import { resourceKey } from "../../crds/kinds/kinds.ts";
 import type { PoolConfig } from "../../protocol/domain-config.ts";
+import { needsLayouts } from "../../protocol/pool-lus.ts";
 import type { CompiledDomain } from "../compile/compile.ts";
 import { countLus, expandPus } from "../compile/fragments.ts";
 import type { Verdict } from "./conditions.ts";
@@ -64,11 +65,16 @@ export function assessPool(
     if (unheard || !part || !isDown(part)) return unheard;
     return gateway.cutOff() ?? gateway.fault("PuInactive", "PU", { ...part, name });
   });
+  const old =
+    needsLayouts(pool) && [...holders].find(({ pools }) => pools.get(pool.name) && !pools.get(pool.name)?.layouts);
   const noLus = counts.pusActive > 0 && counts.lusFree + counts.lusInUse === 0;
   const whyNoLus = shares.find((share) => share.reason)?.reason ?? "the host has activated none";
   const whyResting = distinct[0]?.part?.reason ?? "Its link starts on demand";
   const verdict =
     (holders.size === 0 ? waiting("NoGateways", `${resourceKey("SnaNode", pool.node)} has no replicas`) : puFault) ??
+    (old
+      ? waiting("OldGateway", `Gateway ${old.name} runs an earlier release, which cannot serve all of its LUs`)
+      : undefined) ??
     (noLus ? waiting("NoLus", `No LU is in service: ${whyNoLus}`) : undefined) ??
     (counts.pusActive > 0 ? ready("Active", "Its PUs are active") : ready("Standby", whyResting));
   return { pool, since, pus: distinct, counts, verdict };

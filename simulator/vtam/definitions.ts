@@ -84,7 +84,7 @@ export function refusalOfCp(
 /** The LU that the host would create for a device of that model. */
 export function dynamicLu({ models = [], luSeed = "" }: HostPuDefinition, address: number, model: string) {
   const found = models.find(({ name }) => modelFits(name, model));
-  const decimal = luSeed.endsWith("###");
-  const suffix = decimal ? `${address}`.padStart(3, "0") : address.toString(16).toUpperCase().padStart(2, "0");
-  return found && { ...found, name: luSeed.slice(0, -suffix.length) + suffix };
+  const decimal = luSeed.includes("###");
+  const digits = decimal ? `${address}`.padStart(3, "0") : address.toString(16).toUpperCase().padStart(2, "0");
+  return found && { ...found, name: luSeed.replace(/###?/, digits) };
 }

@@ -1,5 +1,6 @@
 // Manifests on which `snafleet validate` and an API server must agree. Each stands alone.
 import { BAD_BRIDGES_AND_CONTROLLERS, GOOD_BRIDGES_AND_CONTROLLERS } from "./bridge-cases.ts";
+import { BAD_LAYOUTS, GOOD_LAYOUTS } from "./layout-cases.ts";
 import {
   appcServer,
   cicsDestination,
@@ -188,6 +189,7 @@ const bad = [
   ["one name for twenty printers", pu(printers({ luName: "PRINTER" })), `${PU}.partnerPrinters.luName`],
   ["printer names that overflow", pu(printers({ luName: "PRT{address:1x}" })), `${PU}.partnerPrinters.luName`],
   ["fewer printers than displays", pu(printers({ addresses: "21-30,35" })), `${PU}.partnerPrinters.addresses`],
+  ...BAD_LAYOUTS,
   ["partner printers in a printer pool", luPool("tellers", printers(), { type: "Printer" }), "spec.pus"],
 
   ["port 65536", tn3270Server({ port: 65_536 }), "spec.port"],
@@ -264,6 +266,7 @@ const good = [
     "pod overrides",
     snaNode({ pod: { resources: { limits: { cpu: 2, memory: "1Gi" } }, affinity: { podAffinity: {} } } }),
   ],
+  ...GOOD_LAYOUTS,
   ["a seed", pu(seeded("TELLR###"))],
   [
     "LU numbers that fit where addresses would not",

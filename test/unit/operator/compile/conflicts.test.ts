@@ -13,6 +13,11 @@ const createdAt = (creationTimestamp, resource) => ({
   metadata: { ...resource.metadata, creationTimestamp },
 });
 const ON_TELLERPU = { name: "TELLERPU", nodeId: "05D30001", addresses: "21-25" };
+const listing = (...names) => ({
+  addresses: undefined,
+  luName: undefined,
+  lus: names.map((name, n) => ({ address: n + 1, name })),
+});
 
 test.for([
   ["spec.pus[0].luName: LU name TELLR001", atms({ luName: "TELLR{address:3}" })],
@@ -23,7 +28,9 @@ test.for([
   ["spec.pus[0].name: PU name TELLERPU", atms({ ...ON_TELLERPU, link: "HOSTA" })],
   ["spec.pus[0].addresses: address 20 of PU TELLERPU", atms({ ...ON_TELLERPU, addresses: "20-25" })],
   ["spec.poolName: pool name TELLR007", atms({}, { poolName: "TELLR007" })],
-  ["spec.poolName: pool name TELLERS", atms({}, { poolName: "TELLERS", type: "Printer" })],
+  ["spec.pus[0].lus[1].name: LU name TELLR002", atms(listing("LOANS", "TELLR002"))],
+  ["spec.pus[0].lus[0].address: address 1 of PU TELLERPU", atms({ ...ON_TELLERPU, ...listing("LOANS") })],
+  ["spec.pus[0].luName: LU name TELLR020", atms({ addresses: "2-8/2", luName: "TELLR{position:3}", firstNumber: 20 })],
 ])("the newer pool loses, and names both: %s", ([what, newer]) => {
   const domain = new DomainHistory();
   domain.apply(createdAt("2026-03-02T00:00:00Z", newer), east, createdAt("2026-03-01T00:00:00Z", tellers));
