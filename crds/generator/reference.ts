@@ -17,7 +17,8 @@ An SNA name is 1 to 8 of A-Z, 0-9, @, # and $, and does not start with a digit. 
 | \`{replica:2}\` | The replica, from 0, in 2 decimal digits | \`EAST{replica:2}\` gives EAST00, EAST01 |
 | \`{pu:1}\` | The PU within its entry, from 0 | \`TPU{pu:1}\` gives TPU0, TPU1 |
 | \`{address:3}\` | The LU's local address | \`TELLR{address:3}\` gives TELLR007 |
-| \`{address:2x}\` | The same in hex; any placeholder takes the \`x\` | \`LU{address:2x}\` gives LUFF |
+| \`{position:4}\` | The LU's place among its entry's addresses, from 1. See [LU pools](lu-pools.md) | \`B1T{position:4}\` gives B1T0001, B1T0002 |
+| \`{address:2x}\` | The address in hex; any placeholder takes the \`x\` | \`LU{address:2x}\` gives LUFF |
 
 ## Who checks what
 
@@ -53,7 +54,7 @@ A resource that is in force has one of these reasons. Its message names the gate
 | False | \`LinkDown\`, \`ServerDown\`, \`DlurDown\` | A gateway has no link, no CP-CP sessions or no DLUR pipe |
 | False | \`PuInactive\`, \`NoLus\` | The host has not activated a PU, or any of the LUs |
 | False | \`NotListening\` | A gateway cannot open the port |
-| False | \`OldGateway\` | A gateway runs an earlier release, which ignores a field of the port that keeps clients out or changes what they send |
+| False | \`OldGateway\` | A gateway runs an earlier release, which lacks some of a pool's LUs, or ignores a field of the port that keeps clients out or changes what they send |
 | False | \`TargetsDown\` | A gateway can reach none of a destination's targets |
 | False | \`NoGateways\` | There are no replicas. The SnaNode itself is then ready |
 | False | \`NoQuorum\` | Too few managers are in contact to place or move a PU |

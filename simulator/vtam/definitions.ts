@@ -47,7 +47,8 @@ export function parseDefinitions(text: string, source: string): Definitions {
     const group = operandOf(pu, "LUGROUP");
     if (group === undefined) return undefined;
     const models = luGroups.get(group) ?? fail(pu, `LUGROUP ${group} is not defined`);
-    if (!operandOf(pu, "LUSEED")?.endsWith("##")) fail(pu, "a PU with LUGROUP needs a LUSEED that ends in ## or ###");
+    if (!/^[^#].*##/.test(operandOf(pu, "LUSEED") ?? ""))
+      fail(pu, "a PU with LUGROUP needs a LUSEED with ## or ### after its start");
     return models.map((model) => luOf(model));
   }
   function maxDataOf(pu: Pu): number | undefined {

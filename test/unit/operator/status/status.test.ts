@@ -58,6 +58,16 @@ test("a healthy domain is ready, with counts summed over its gateways", () => {
   }
 });
 
+test("a pool with a layout is not ready while a gateway that cannot read it holds its PU", () => {
+  const resources = RESOURCES.with(2, luPool("tellers", { luName: "TELLR{position:3}" }));
+  const gateways = healthyGateways();
+  expect(readiness(statusesOf(gateways, { resources })["LuPool/tellers"])).toMatch(
+    /^False OldGateway: Gateway east-0 /,
+  );
+  gateways[0].report.pools[1].layouts = true;
+  expect(readiness(statusesOf(gateways, { resources })["LuPool/tellers"])).toMatch(/^True Active/);
+});
+
 test("with the host down, every resource names the link and not what follows from it", () => {
   const gateways = healthyGateways();
   for (const { report } of gateways) {
