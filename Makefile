@@ -2,7 +2,7 @@
 export PATH := $(CURDIR)/node_modules/.bin:$(PATH)
 SHELL := /usr/bin/env bash
 
-.PHONY: build generate record-surface demo lint format test test-unit test-interop test-cluster test-add-ons bench bench-operator bench-rtp bench-failover image clean
+.PHONY: build generate record-surface demo lint format test test-unit test-interop test-api-servers test-cluster test-add-ons bench bench-operator bench-rtp bench-failover image clean
 .NOTPARALLEL:
 
 build: node_modules/.package-lock.json
@@ -35,7 +35,7 @@ format: node_modules/.package-lock.json
 
 # The cluster's programs are downloaded or compiled on what the other tests leave idle.
 test: lint
-	test/cluster/harness/while-building $(MAKE) test-unit test-interop test-cluster
+	test/cluster/harness/while-building $(MAKE) test-unit test-interop test-api-servers test-cluster
 
 test-unit: build
 	vitest run --project unit
@@ -44,6 +44,9 @@ test-interop: build
 	test/support/runner/install-packages s3270 pr3287 tshark tcpdump openssl nftables:nft iproute2:ip bind9-dnsutils:dig haproxy \
 	  default-jdk-headless:javac derby-tools:derbyctl chromium prometheus:promtool lua5.1
 	vitest run --project interop
+
+test-api-servers: build
+	vitest run --project api-servers
 
 test-cluster: build
 	test/support/runner/install-packages chromium

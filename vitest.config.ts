@@ -31,6 +31,14 @@ export default defineConfig({
           hookTimeout: 180_000,
         },
       },
+      {
+        test: {
+          name: "api-servers",
+          include: ["test/api-servers/*.test.ts"],
+          testTimeout: 180_000,
+          hookTimeout: 420_000,
+        },
+      },
       // These mostly wait, each in a namespace of its own, so more of them run at once than there are cores.
       {
         test: {

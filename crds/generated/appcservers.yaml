@@ -137,9 +137,7 @@ spec:
                   items:
                     type: string
                     maxLength: 49
-                    x-kubernetes-validations:
-                      - rule: isIP(self) || isCIDR(self)
-                        message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                 tls:
                   description: Makes the port speak TLS only. A client with a verified certificate needs no token.
                   type: object
@@ -191,9 +189,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                 maxSessionsPerClient:
                   description: The most connections from one client address to this port, over all gateways.
                   type: integer

@@ -140,9 +140,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                     tls:
                       description: Makes the port speak TLS only.
                       type: object
@@ -194,9 +192,7 @@ spec:
                           items:
                             type: string
                             maxLength: 49
-                            x-kubernetes-validations:
-                              - rule: isIP(self) || isCIDR(self)
-                                message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                            pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                     maxSessionsPerClient:
                       description: The most connections from one client address to this port, over all gateways.
                       type: integer
@@ -218,7 +214,7 @@ spec:
                       type: string
                       maxLength: 253
                       x-kubernetes-validations:
-                        - rule: isIP(self) || self.matches('^([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?$')
+                        - rule: self.matches('^(([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?|((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$')
                           message: must be a host name, an IPv4 address or an IPv6 address, with no port
                       description: The program's host name or address.
                     port:

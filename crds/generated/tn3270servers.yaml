@@ -182,9 +182,7 @@ spec:
                             items:
                               type: string
                               maxLength: 49
-                              x-kubernetes-validations:
-                                - rule: isIP(self) || isCIDR(self)
-                                  message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                              pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                           subjects:
                             description: Client certificate subjects, as in "CN=till7,O=Bank". A certificate must have every attribute of one.
                             minItems: 1
@@ -236,9 +234,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                 tls:
                   description: Makes the listener speak TLS only.
                   type: object

@@ -84,7 +84,7 @@ function rows(schema: OpenApiSchema, prefix: string): string[] {
 
 function operatorChecks(definition: KindDefinition): string[] {
   const lines = operatorRules(definition).map(({ field, message }) => `| \`${field}\` | ${message} |`);
-  const heading = ["| Field | [Checked by the operator](#who-checks-what), and not by the API server |", "|---|---|"];
+  const heading = ["| Field | [What only the operator says](#who-checks-what) of it |", "|---|---|"];
   return lines.length > 0 ? [[...heading, ...lines].join("\n")] : [];
 }
 

@@ -51,24 +51,23 @@ const luPoolFields = z.strictObject({
     .describe("The PUs and their LUs. Two LuPools may share a PU on different addresses."),
 });
 
-export const luPoolSpecSchema = withRules(
-  // A list's faults are found apart from the rules, so that each names its row.
-  luPoolFields.check(({ issues, value }) => {
-    if (issues.length > 0) return;
-    for (const [n, entry] of value.pus.entries()) {
-      for (const [path, message] of faultsOfList(entry, value.type))
-        issues.push({ code: "custom", message, path: ["pus", n, "lus", ...path], input: value });
-    }
-  }),
-  [
-    {
-      field: "pus",
-      message: "only a Display pool may have partnerPrinters",
-      cel: "self.type != 'Printer' || self.pus.all(pu, !has(pu.partnerPrinters))",
-      holds: ({ type, pus }) => type !== "Printer" || pus.every((entry) => !entry.partnerPrinters),
+export const luPoolSpecSchema = withRules(luPoolFields, [
+  {
+    field: "pus[].lus",
+    message:
+      "has a name that is no SNA name, a name or an address twice, or a `printer` that is no printer of the list",
+    *faults({ pus, type }) {
+      for (const [n, entry] of pus.entries())
+        for (const [path, message] of faultsOfList(entry, type)) yield [["pus", n, "lus", ...path], message];
     },
-  ],
-);
+  },
+  {
+    field: "pus",
+    message: "only a Display pool may have partnerPrinters",
+    cel: "self.type != 'Printer' || self.pus.all(pu, !has(pu.partnerPrinters))",
+    holds: ({ type, pus }) => type !== "Printer" || pus.every((entry) => !entry.partnerPrinters),
+  },
+]);
 
 export const luPoolStatusSchema = z.object({
   ...commonStatus,

@@ -122,10 +122,8 @@ spec:
                   any may.
                 items:
                   maxLength: 49
+                  pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                   type: string
-                  x-kubernetes-validations:
-                  - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                    rule: isIP(self) || isCIDR(self)
                 maxItems: 64
                 minItems: 1
                 type: array
@@ -209,10 +207,8 @@ spec:
                       send a PROXY header, and no one else may.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -479,10 +475,8 @@ spec:
                   any may.
                 items:
                   maxLength: 49
+                  pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                   type: string
-                  x-kubernetes-validations:
-                  - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                    rule: isIP(self) || isCIDR(self)
                 maxItems: 64
                 minItems: 1
                 type: array
@@ -528,10 +522,8 @@ spec:
                       any may.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -567,11 +559,8 @@ spec:
                           must send a PROXY header, and no one else may.
                         items:
                           maxLength: 49
+                          pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                           type: string
-                          x-kubernetes-validations:
-                          - message: must be an IP address or a CIDR range, as in
-                              10.1.0.0/16
-                            rule: isIP(self) || isCIDR(self)
                         maxItems: 64
                         minItems: 1
                         type: array
@@ -691,10 +680,8 @@ spec:
                       send a PROXY header, and no one else may.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -1088,10 +1075,8 @@ spec:
                   any may.
                 items:
                   maxLength: 49
+                  pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                   type: string
-                  x-kubernetes-validations:
-                  - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                    rule: isIP(self) || isCIDR(self)
                 maxItems: 64
                 minItems: 1
                 type: array
@@ -1145,10 +1130,8 @@ spec:
                       send a PROXY header, and no one else may.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -1271,7 +1254,7 @@ spec:
                     x-kubernetes-validations:
                     - message: must be a host name, an IPv4 address or an IPv6 address,
                         with no port
-                      rule: isIP(self) || self.matches('^([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?$')
+                      rule: self.matches('^(([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?|((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$')
                   port:
                     default: 446
                     description: Its port.
@@ -1863,7 +1846,7 @@ spec:
                     x-kubernetes-validations:
                     - message: must be a host name, an IPv4 address or an IPv6 address,
                         with no port
-                      rule: isIP(self) || self.matches('^([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?$')
+                      rule: self.matches('^(([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?|((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$')
                   port:
                     description: Its TCP port.
                     maximum: 65535
@@ -1937,10 +1920,8 @@ spec:
                       any may.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -1965,11 +1946,8 @@ spec:
                           must send a PROXY header, and no one else may.
                         items:
                           maxLength: 49
+                          pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                           type: string
-                          x-kubernetes-validations:
-                          - message: must be an IP address or a CIDR range, as in
-                              10.1.0.0/16
-                            rule: isIP(self) || isCIDR(self)
                         maxItems: 64
                         minItems: 1
                         type: array
@@ -2914,10 +2892,8 @@ spec:
                       other is called or answered through it.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -2971,10 +2947,8 @@ spec:
                       the peers of `links`. Unset, none may.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -3297,10 +3271,8 @@ spec:
                       other gets no answer.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array
@@ -3398,7 +3370,7 @@ spec:
                             x-kubernetes-validations:
                             - message: must be a host name, an IPv4 address or an
                                 IPv6 address, with no port
-                              rule: isIP(self) || self.matches('^([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?$')
+                              rule: self.matches('^(([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?|((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$')
                           maxItems: 8
                           minItems: 1
                           type: array
@@ -3434,7 +3406,7 @@ spec:
                           x-kubernetes-validations:
                           - message: must be a host name, an IPv4 address or an IPv6
                               address, with no port
-                            rule: isIP(self) || self.matches('^([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?$')
+                            rule: self.matches('^(([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?|((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$')
                         livenessSeconds:
                           default: 10
                           description: How long the link may be silent before it is
@@ -4149,11 +4121,8 @@ spec:
                             address matches.
                           items:
                             maxLength: 49
+                            pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                             type: string
-                            x-kubernetes-validations:
-                            - message: must be an IP address or a CIDR range, as in
-                                10.1.0.0/16
-                              rule: isIP(self) || isCIDR(self)
                           maxItems: 64
                           minItems: 1
                           type: array
@@ -4282,10 +4251,8 @@ spec:
                       send a PROXY header, and no one else may.
                     items:
                       maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                       type: string
-                      x-kubernetes-validations:
-                      - message: must be an IP address or a CIDR range, as in 10.1.0.0/16
-                        rule: isIP(self) || isCIDR(self)
                     maxItems: 64
                     minItems: 1
                     type: array

@@ -13,7 +13,7 @@ const domain = temporaryDomain("chart");
 
 async function render(kind, ...values) {
   const flags = ["image=snafleet:dev", "crds.install=false", ...values].map((value) => `--set=${value}`);
-  const release = ["snafleet", "charts/snafleet", `--namespace=${running.namespace}`, "--kube-version=1.33.0"];
+  const release = ["snafleet", "charts/snafleet", `--namespace=${running.namespace}`, "--kube-version=1.29.0"];
   return fromYaml(await run("helm", ["template", ...release, ...flags])).filter((each) => each.kind === kind);
 }
 
@@ -21,7 +21,7 @@ const selects = ({ matchLabels }, { metadata }) =>
   Object.entries(matchLabels).every(([name, value]) => metadata.labels?.[name] === value);
 
 test('the chart passes "helm lint", and the plain manifest is what "make generate" makes of it', async () => {
-  await run("helm", ["lint", "--strict", "charts/snafleet", "--set=image=snafleet:dev", "--kube-version=1.33.0"]);
+  await run("helm", ["lint", "--strict", "charts/snafleet", "--set=image=snafleet:dev", "--kube-version=1.29.0"]);
   expect(fromYaml(readFileSync("deploy/base/install.yaml", "utf8"))).toEqual(fromYaml(await run("deploy/render", [])));
 });
 

@@ -56,7 +56,7 @@ function kustomizeExample() {
 test("helm install --wait works, and resources that came before it or after become Ready in every namespace", async () => {
   // The host is no part of the release, so that it outlasts the uninstall.
   const simulator = ["--show-only=templates/simulator.yaml", `--set=image=${process.env.IMAGE},simulator.enabled=true`];
-  const host = fromYaml(await helm(bank, "template", "charts/snafleet", "--kube-version=1.33.0", ...simulator));
+  const host = fromYaml(await helm(bank, "template", "charts/snafleet", "--kube-version=1.29.0", ...simulator));
   // That gives it a DB2 to have sessions with. No query is made, so it needs no Derby.
   host.find(({ kind }) => kind === "Deployment").spec.template.spec.containers[0].args.push("--derby-port=1527");
   await bank.apply(asYaml(...host));

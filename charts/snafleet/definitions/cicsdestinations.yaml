@@ -107,9 +107,7 @@ spec:
                   items:
                     type: string
                     maxLength: 49
-                    x-kubernetes-validations:
-                      - rule: isIP(self) || isCIDR(self)
-                        message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                 tls:
                   description: Makes the port speak TLS only.
                   type: object
@@ -161,9 +159,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                 maxSessionsPerClient:
                   description: The most connections from one client address to this port, over all gateways.
                   type: integer
@@ -300,9 +296,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                     tls:
                       description: Makes the port speak HTTPS only. An Optional certificate can stand in for a token.
                       type: object
@@ -354,9 +348,7 @@ spec:
                           items:
                             type: string
                             maxLength: 49
-                            x-kubernetes-validations:
-                              - rule: isIP(self) || isCIDR(self)
-                                message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                            pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                     maxSessionsPerClient:
                       description: The most connections from one client address to this port, over all gateways.
                       type: integer

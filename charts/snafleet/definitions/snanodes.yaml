@@ -220,7 +220,7 @@ spec:
                             type: string
                             maxLength: 253
                             x-kubernetes-validations:
-                              - rule: isIP(self) || self.matches('^([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?$')
+                              - rule: self.matches('^(([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?|((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$')
                                 message: must be a host name, an IPv4 address or an IPv6 address, with no port
                             description: The partner's name, IPv4 address or IPv6 address. A name is resolved again at every retry. `hub-0.hub-gateways` is replica 0 of the SnaNode `hub` in this domain.
                           livenessSeconds:
@@ -263,7 +263,7 @@ spec:
                               type: string
                               maxLength: 253
                               x-kubernetes-validations:
-                                - rule: isIP(self) || self.matches('^([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?$')
+                                - rule: self.matches('^(([A-Za-z0-9][-A-Za-z0-9]*[.])*[A-Za-z][-A-Za-z0-9]*[.]?|((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$')
                                   message: must be a host name, an IPv4 address or an IPv6 address, with no port
                           remoteMac:
                             type: string
@@ -344,9 +344,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                     cpNames:
                       description: The CPs that may call, as NETID.NAME, with * for any characters and ? for one. Unset, any may.
                       minItems: 1
@@ -438,9 +436,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                     maxInboundPeers:
                       default: 256
                       description: The most that each gateway accepts. Lowering it ends none.
@@ -488,9 +484,7 @@ spec:
                       items:
                         type: string
                         maxLength: 49
-                        x-kubernetes-validations:
-                          - rule: isIP(self) || isCIDR(self)
-                            message: must be an IP address or a CIDR range, as in 10.1.0.0/16
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
                     enterpriseExtender:
                       description: The timers and frame size of each such link.
                       default: {}

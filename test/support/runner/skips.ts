@@ -2,6 +2,7 @@
 // In CI, a test that is skipped in any other way fails the run.
 
 const REASONS = {
+  conda: "they need older releases of Kubernetes and Helm, which only micromamba can get",
   manuals: "they read other vendors' manuals, which are no part of this repository",
   ownNodes: "they need the harness's own nodes, and SNAFLEET_TEST_KUBECONFIG names another cluster",
   udp: "the cluster of SNAFLEET_TEST_KUBECONFIG is reached through forwarded ports, which carry no UDP",

@@ -100,6 +100,8 @@ const bad = [
     "spec.links[0].characteristics",
   ],
   ["a host with a port", linkTo("mainframe:12000"), HOST],
+  ["an IPv6 host of three groups", linkTo("2001:db8:7"), HOST],
+  ["an IPv6 range of 129 bits", cicsDestination({ from: ["2001:db8::/129"] }), "spec.from[0]"],
   ["a mistyped IPv4 address", linkTo("192.0.2.256"), HOST],
   ["a DLUR server with no network", snaNode({ dlur: { server: "VTAMA" } }), "spec.dlur.server"],
   [

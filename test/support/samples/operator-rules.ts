@@ -1,12 +1,8 @@
-import { operatorRules } from "../../../crds/generator/crd.ts";
-import { formatPath, KINDS, parseResource } from "../../../crds/kinds/kinds.ts";
+import { KINDS } from "../../../crds/kinds/kinds.ts";
 
-const rules = Object.fromEntries(Object.entries(KINDS).map(([kind, definition]) => [kind, operatorRules(definition)]));
+/** For each of a manifest's faults, the rule with no CEL that finds it, if one does. */
+export const operatorRulesBrokenBy = (manifest) =>
+  KINDS[manifest.kind].manifest.safeParse(manifest).error.issues.map(({ params }) => params?.operatorRule);
 
 /** Whether a bad manifest breaks only rules that the reference page lists as having no CEL. */
-export function isLeftToOperator(manifest) {
-  return parseResource(manifest.kind, manifest).errors.every(({ path, message }) => {
-    const field = formatPath(path).replaceAll(/\[\d+\]/g, "[]");
-    return rules[manifest.kind].some((rule) => rule.message === message && rule.field === field);
-  });
-}
+export const isLeftToOperator = (manifest) => operatorRulesBrokenBy(manifest).every(Boolean);

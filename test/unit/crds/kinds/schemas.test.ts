@@ -4,6 +4,7 @@ import { openApiSchema, operatorRules } from "../../../../crds/generator/crd.ts"
 import { generatedFiles } from "../../../../crds/generator/generate.ts";
 import { formatPath, KINDS, parseResource } from "../../../../crds/kinds/kinds.ts";
 import { BAD_MANIFESTS, GOOD_MANIFESTS } from "../../../support/samples/manifest-cases.ts";
+import { operatorRulesBrokenBy } from "../../../support/samples/operator-rules.ts";
 
 const errorsOf = (manifest) => parseResource(manifest.kind, manifest).errors;
 
@@ -36,7 +37,7 @@ test("some bad manifest breaks each CEL rule", () => {
 });
 
 test("some bad manifest breaks each rule that has no CEL", () => {
-  const broken = new Set(BAD_MANIFESTS.flatMap(({ manifest }) => errorsOf(manifest).map(({ message }) => message)));
+  const broken = new Set(BAD_MANIFESTS.flatMap(({ manifest }) => operatorRulesBrokenBy(manifest)));
   const rules = Object.values(KINDS).flatMap(operatorRules);
   expect(rules.filter(({ message }) => !broken.has(message))).toEqual([]);
 });
