@@ -11,6 +11,7 @@ import type { BindOptions } from "./binding.ts";
 import { Binding } from "./binding.ts";
 import { parseProxyHeader, startsWithProxyHeader } from "./proxy-protocol.ts";
 import { ignoreError, SocketStream } from "./socket-stream.ts";
+import { spokeWithoutTls, startsWithClientHello, TLS_UNEXPECTED, waitedWithoutTls } from "./tls-mismatch.ts";
 
 export const MAX_CONNECTIONS = 65_536;
 /** For the PROXY header, and again for the TLS handshake. */
@@ -35,6 +36,8 @@ export interface ListenerOptions extends BindOptions {
 }
 
 type Source = Omit<Client, "subject">;
+type Caller = Source & { socket: Socket; since: number };
+const waitOf = ({ socket, since }: Caller) => waitedWithoutTls(socket.bytesRead, performance.now() - since);
 const endpointOf = (socket: Socket) => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
 
 function subjectOf(socket: tls.TLSSocket): string[] {
@@ -50,7 +53,7 @@ export class Listener {
   /** Never listens: it is handed each socket. A new certificate gets a new one, and old sessions keep theirs. */
   #tls?: { server: tls.Server; madeFrom: string };
   #tlsProblem?: string;
-  readonly #handshaking = new Map<string, Source>();
+  readonly #handshaking = new Map<string, Caller>();
 
   constructor(
     private readonly options: ListenerOptions,
@@ -103,11 +106,14 @@ export class Listener {
       if (source) this.#accept(socket, source, subjectOf(socket));
       else socket.destroy();
     });
-    server.on("tlsClientError", (error: Error & { reason?: string }, socket) => {
+    server.on("tlsClientError", (error: Error & { reason?: string; code?: string }, socket) => {
       const source = this.#handshaking.get(endpointOf(socket));
       const why = socket.authorizationError ?? error.reason ?? error.message;
+      const missing = spokeWithoutTls(error.code) ?? (source && waitOf(source));
+      this.#handshaking.delete(endpointOf(socket));
+      if (missing) this.#refuse("tls", source, missing);
       // Port scans and health checks hang up without a word.
-      if (socket.authorizationError || error.message !== "socket hang up")
+      else if (socket.authorizationError || error.message !== "socket hang up")
         this.#refuse("tls", source, `TLS failed: ${why}`);
       socket.destroy();
     });
@@ -129,6 +135,14 @@ export class Listener {
     socket.once("data", (chunk: Buffer) => {
       if (!startsWithProxyHeader(chunk)) return;
       this.#refuse("proxy", source, "it sent a PROXY header, and is not a trusted source");
+      socket.destroy();
+    });
+  }
+
+  #forbidTls(socket: Socket, source: Source): void {
+    socket.once("data", (chunk: Buffer) => {
+      if (!startsWithClientHello(chunk)) return;
+      this.#refuse("tls", source, TLS_UNEXPECTED);
       socket.destroy();
     });
   }
@@ -160,12 +174,20 @@ export class Listener {
   #begin(socket: Socket, source: Source): void {
     const { tcpKeepaliveSeconds } = this.config;
     if (tcpKeepaliveSeconds > 0) socket.setKeepAlive(true, tcpKeepaliveSeconds * 1000);
-    if (!this.config.tls) this.#accept(socket, source, NO_SUBJECT);
-    else if (!this.#tls) socket.destroy();
+    if (!this.config.tls) {
+      this.#forbidTls(socket, source);
+      this.#accept(socket, source, NO_SUBJECT);
+    } else if (!this.#tls) socket.destroy();
     else {
       const endpoint = endpointOf(socket);
-      this.#handshaking.set(endpoint, source);
-      socket.once("close", () => this.#handshaking.get(endpoint) === source && this.#handshaking.delete(endpoint));
+      const caller = { ...source, socket, since: performance.now() };
+      this.#handshaking.set(endpoint, caller);
+      socket.once("close", () => {
+        if (this.#handshaking.get(endpoint) !== caller) return;
+        this.#handshaking.delete(endpoint);
+        const missing = waitOf(caller);
+        if (missing) this.#refuse("tls", source, missing);
+      });
       this.#tls.server.emit("connection", socket);
     }
   }

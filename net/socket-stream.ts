@@ -27,7 +27,8 @@ export function ignoreError(): void {}
 
 // Every socket shares these listeners, since there may be tens of thousands.
 function onData(this: Owned, chunk: Buffer): void {
-  this[OWNER].received(chunk);
+  // The port may have refused the client for this very chunk.
+  if (!this.destroyed) this[OWNER].received(chunk);
 }
 
 function onDrain(this: Owned): void {
