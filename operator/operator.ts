@@ -90,10 +90,11 @@ export class Operator {
       // A replica that cannot see the domains must not win the Lease.
       onSynced: () => this.#election.start(),
     });
+    const leaseApi = this.#client("replica", () => this.#election.longestWaitMs);
     this.#election = new LeaderElection({
       // A restarted container has the same host name, and must not take the old one's lead for its own.
       identity: `${hostname()}_${randomBytes(4).toString("hex")}`,
-      store: leaseStore(this.#api, namespace, LEASE_NAME),
+      store: leaseStore(leaseApi, namespace, LEASE_NAME),
       onChange: (leads) => {
         log.info(leads ? "now leads" : "no longer leads");
         for (const domain of this.#domains.all()) domain.leadChanged();
@@ -142,11 +143,12 @@ export class Operator {
     this.#http.server.close().closeAllConnections();
   }
 
-  #client(client: "replica" | "leader" | "admin"): ApiClient {
+  #client(client: "replica" | "leader" | "admin", longestWaitMs?: () => number): ApiClient {
     return new ApiClient(this.#options.kubeConfig, {
       fieldManager: FIELD_MANAGER,
       onRequest: (method, code) => this.#metrics.requests.inc({ client, method, code }),
       mayWrite: client === "leader" ? () => this.#election.leading : undefined,
+      longestWaitMs,
     });
   }
 

@@ -28,6 +28,7 @@ export interface ElectionOptions {
 export const LEASE_SECONDS = 15;
 const LEAD_WITHOUT_RENEWAL_MS = 10_000;
 const ROUND_MS = 2000;
+const SHORTEST_WAIT_MS = 500;
 
 export class LeaderElection {
   readonly #options: ElectionOptions;
@@ -48,6 +49,15 @@ export class LeaderElection {
    */
   get leading(): boolean {
     return performance.now() < this.#leadUntil;
+  }
+
+  /**
+   * The longest that a call to the store may be put off. A leader waits for at most half of what is left of its lead, so
+   * that one long Retry-After does not cost it the lead.
+   */
+  get longestWaitMs(): number {
+    if (!this.leading) return Number.POSITIVE_INFINITY;
+    return Math.max((this.#leadUntil - performance.now()) / 2, SHORTEST_WAIT_MS);
   }
 
   start(): void {

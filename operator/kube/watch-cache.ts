@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { Backoff } from "../../io/timers.ts";
-import { type ApiClient, GONE, hasStatus, type Selection } from "./api-client.ts";
+import { type ApiClient, GONE, hasStatus, type Selection, TOO_MANY_REQUESTS } from "./api-client.ts";
 import { type ChangeListener, ObjectStore } from "./object-store.ts";
 import type { ResourceType } from "./objects.ts";
 
@@ -49,8 +49,9 @@ export class WatchCache extends ObjectStore {
         await pause(started + SHORTEST_WATCH_MS - performance.now());
       } catch (error) {
         if (signal.aborted) return;
-        // 410 Gone demands a new list, and after any other failure a new list is the safe course.
-        listAt = 0;
+        // 410 Gone demands a new list, and after any other failure a new list is the safe course. But an overloaded
+        // server has lost nothing, and a list would load it more.
+        if (!hasStatus(error, TOO_MANY_REQUESTS)) listAt = 0;
         if (!hasStatus(error, GONE)) log.warn(`cannot watch ${this.type.plural}: ${(error as Error).message}`);
         await pause(backoff.next());
       }
