@@ -4,8 +4,8 @@ import { printable } from "../../io/text.ts";
 import { DRAIN_PATH } from "../../operator/admin/drain-route.ts";
 import { addManagerOptions, connect, type ManagerChoice } from "../remote/connection.ts";
 import { waitUntilDrained } from "../remote/drain-progress.ts";
+import { asData } from "../shell/data-output.ts";
 import { integerBetween } from "../shell/options.ts";
-import { asJson } from "../shell/output.ts";
 
 interface Options extends ManagerChoice {
   cancel?: boolean;
@@ -18,7 +18,7 @@ async function drain(gateway: string, { cancel, deadline, wait, json, ...choice 
   const answer = await manager.ask<{ done: string[] }>(DRAIN_PATH, { gateway, cancel, deadlineSeconds: deadline });
   if (!json) console.log(answer.done.map(printable).join("\n"));
   if (wait) await waitUntilDrained(gateway, manager, json ? () => {} : console.log);
-  if (json) console.log(asJson(answer));
+  if (json) console.log(asData(choice, answer));
 }
 
 export function define(command: Command): void {

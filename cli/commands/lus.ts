@@ -13,8 +13,10 @@ import {
 } from "../../operator/tracking/api.ts";
 import type { LoadBoard } from "../../operator/tracking/load-board.ts";
 import { addManagerOptions, askManager, type ManagerChoice as Options } from "../remote/connection.ts";
+import { addAllNamespacesOption, showEachDomain } from "../remote/each-domain.ts";
+import { asData } from "../shell/data-output.ts";
 import { integerBetween, ipAddress } from "../shell/options.ts";
-import { asJson, table } from "../shell/output.ts";
+import { table } from "../shell/output.ts";
 
 const STATES: LuRow["state"][] = ["in-use", "free", "resting", "standby", "unavailable", "unknown"];
 
@@ -44,15 +46,19 @@ export const lus = {
       .option("--client <ip>", "only those that this address has, or had last", ipAddress)
       .addOption(new Option("--state <state>", "only those in this state").choices(STATES))
       .option("--limit <n>", `the most rows, up to ${MAX_ROWS}`, integerBetween(1, MAX_ROWS), DEFAULT_ROWS);
-    addManagerOptions(command).action(async (name: string | undefined, options: Options & Record<string, unknown>) => {
-      const { match, pool, client, state, limit } = options;
-      const given = Object.entries({ name, match, pool, client, state, limit }).filter(
-        ([, value]) => value !== undefined,
-      );
-      const query = new URLSearchParams(Object.fromEntries(given.map(([field, value]) => [field, String(value)])));
-      const listing = await askManager<LuListing>(options, `${LUS_PATH}?${query}`);
-      console.log(options.json ? asJson(listing) : formatLus(listing));
-    });
+    addAllNamespacesOption(addManagerOptions(command)).action(
+      (name: string | undefined, options: Options & Record<string, unknown>) => {
+        const { match, pool, client, state, limit } = options;
+        const given = Object.entries({ name, match, pool, client, state, limit }).filter(
+          ([, value]) => value !== undefined,
+        );
+        const query = new URLSearchParams(Object.fromEntries(given.map(([field, value]) => [field, String(value)])));
+        return showEachDomain(options, async (manager) => {
+          const listing = await manager.ask<LuListing>(`${LUS_PATH}?${query}`);
+          return { data: listing, text: () => formatLus(listing) };
+        });
+      },
+    );
   },
 };
 
@@ -62,7 +68,7 @@ export const free = {
     addManagerOptions(command).action(async (name: string, options: Options) => {
       const freed = await askManager<FreedLu>(options, FREE_LU_PATH, { name });
       const outcome = freed.client ? `is freed, and ${freed.client} is disconnected` : "had no client";
-      console.log(options.json ? asJson(freed) : printable(`${freed.gateway}: LU ${freed.lu} ${outcome}`));
+      console.log(options.json ? asData(options, freed) : printable(`${freed.gateway}: LU ${freed.lu} ${outcome}`));
     });
   },
 };
@@ -70,11 +76,13 @@ export const free = {
 export const load = {
   define(command: Command): void {
     command.description("show each gateway's load, pool by pool");
-    addManagerOptions(command).action(async (options: Options) => {
-      const answer = await askManager<{ rows: ReturnType<LoadBoard["rows"]> }>(options, LOAD_PATH);
-      const cells = answer.rows.map((row) => [row.gateway, row.poolName, row.inUse, row.free, row.load]);
-      const [text = "No gateway has reported a pool."] = table(["Gateway", "Pool", "In-Use", "Free", "Load"], cells);
-      console.log(options.json ? asJson(answer) : text);
-    });
+    addAllNamespacesOption(addManagerOptions(command)).action((options: Options) =>
+      showEachDomain(options, async (manager) => {
+        const answer = await manager.ask<{ rows: ReturnType<LoadBoard["rows"]> }>(LOAD_PATH);
+        const cells = answer.rows.map((row) => [row.gateway, row.poolName, row.inUse, row.free, row.load]);
+        const [text = "No gateway has reported a pool."] = table(["Gateway", "Pool", "In-Use", "Free", "Load"], cells);
+        return { data: answer, text: () => text };
+      }),
+    );
   },
 };

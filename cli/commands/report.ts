@@ -1,11 +1,11 @@
 import { writeFile } from "node:fs/promises";
 import type { Command } from "commander";
 import { inWords } from "../../io/text.ts";
-import { addManagerOptions, type ManagerChoice } from "../remote/connection.ts";
+import { addDomainOptions, type ManagerChoice } from "../remote/connection.ts";
 import { archive, gather, sourcesFor } from "../report/bundle.ts";
 import { asJson } from "../shell/output.ts";
 
-async function report(options: ManagerChoice & { output?: string }, command: Command): Promise<void> {
+async function report(options: ManagerChoice, command: Command): Promise<void> {
   const time = new Date().toISOString().replace(/\.\d+Z$/, "Z");
   const about = { snafleet: command.parent?.version(), node: process.version, platform: process.platform, time };
   const sources = await sourcesFor(options);
@@ -24,8 +24,9 @@ async function report(options: ManagerChoice & { output?: string }, command: Com
 }
 
 export function define(command: Command): void {
-  addManagerOptions(command)
+  addDomainOptions(command)
     .description("gather a support bundle, with no secrets")
+    .option("--json", "print JSON")
     .option("-o, --output <file>", "the .tar.gz to write (default: snafleet-report-TIME.tar.gz)")
     .action(report);
 }

@@ -4,13 +4,13 @@ import { printable } from "../../io/text.ts";
 import { ORDER_PATH } from "../../operator/admin/order-route.ts";
 import type { StandbyOrder } from "../../operator/standby/standby-orders.ts";
 import { addManagerOptions, askManager, type ManagerChoice } from "../remote/connection.ts";
-import { asJson } from "../shell/output.ts";
+import { asData } from "../shell/data-output.ts";
 
 type Options = Pick<StandbyOrder, "from" | "force"> & ManagerChoice;
 
 async function give(action: StandbyOrder["action"], standby: string, { from, force, json, ...choice }: Options) {
   const answer = await askManager<{ done: string[] }>(choice, ORDER_PATH, { action, standby, from, force });
-  console.log(json ? asJson(answer) : answer.done.map(printable).join("\n"));
+  console.log(json ? asData(choice, answer) : answer.done.map(printable).join("\n"));
 }
 
 const defineOrder = (command: Command, action: StandbyOrder["action"]) =>

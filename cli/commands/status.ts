@@ -1,13 +1,15 @@
 import type { Command } from "commander";
-import { addManagerOptions, connect, fetchStatus, type ManagerChoice } from "../remote/connection.ts";
+import { addManagerOptions, fetchStatus, type ManagerChoice } from "../remote/connection.ts";
+import { addAllNamespacesOption, showEachDomain } from "../remote/each-domain.ts";
 import { formatStatus } from "../report/status-text.ts";
-import { asJson } from "../shell/output.ts";
 
 export function define(command: Command): void {
-  addManagerOptions(command)
+  addAllNamespacesOption(addManagerOptions(command))
     .description("show a domain: its managers, resources, gateways and what is wrong")
-    .action(async (options: ManagerChoice) => {
-      const status = await fetchStatus(await connect(options));
-      console.log(options.json ? asJson(status) : formatStatus(status));
-    });
+    .action((options: ManagerChoice) =>
+      showEachDomain(options, async (manager) => {
+        const status = await fetchStatus(manager);
+        return { data: status, text: () => formatStatus(status) };
+      }),
+    );
 }

@@ -1,14 +1,17 @@
 // A domain's managers, reached through the API server's proxy. The user's own credentials go to the API server alone:
-// with them the command asks for a short-lived token that is good only at the managers.
-import { KubeConfig } from "@kubernetes/client-node";
+// with them the command asks for a short-lived token that is good only at the managers. So the API server
+// judges the user, be they impersonated or known by a certificate, and its audit log ties the token to them.
+//
+// Invariant: before the first order is sent, standard error says which context and namespace it goes to.
 import { printable } from "../../io/text.ts";
 import { TOKEN_AUDIENCE, TOKEN_HEADER } from "../../operator/admin/api.ts";
-import { ApiClient, ApiError, hasStatus } from "../../operator/kube/api-client.ts";
+import { type ApiCall, type ApiClient, ApiError, hasStatus, NOT_FOUND } from "../../operator/kube/api-client.ts";
 import { pathOf, SERVICE, SERVICE_ACCOUNT } from "../../operator/kube/objects.ts";
+import { ApiServer, explained, FORBIDDEN } from "./api-server.ts";
 import type { ManagerChoice, ManagerConnection } from "./connection.ts";
 
 /** The rights that a call is made with. The chart has a ServiceAccount and a Role of each name. */
-export type Role = "snafleet-viewer" | "snafleet-admin";
+export type Role = "snafleet-viewer" | "snafleet-admin" | "snafleet-tracer";
 
 const MANAGERS_ANNOTATION = "snafleet.io/managers-namespace";
 const MANAGERS_PORT = "snafleet-managers:http";
@@ -17,40 +20,21 @@ const TOKEN_SECONDS = 600;
 /** How long a token is used before another is asked for, and so how long an open console outlasts its user's right. */
 const RENEW_MS = 60_000;
 const ANSWER_MS = 30_000;
-const FORBIDDEN = 403;
-/** The context that the Kubernetes client makes up when it finds no kubeconfig. It leads to localhost:8080. */
-const NO_KUBECONFIG = "loaded-context";
-
-function loadKubeConfig({ kubeconfig, context }: ManagerChoice): KubeConfig {
-  const config = new KubeConfig();
-  try {
-    if (kubeconfig) config.loadFromFile(kubeconfig);
-    else config.loadFromDefault();
-  } catch (error) {
-    // A YAML error goes on to quote the file, which holds credentials.
-    throw new Error(`cannot read the kubeconfig: ${(error as Error).message.split("\n")[0]}`);
-  }
-  if (config.currentContext === NO_KUBECONFIG) throw new Error("there is no kubeconfig. Give --kubeconfig");
-  if (context) config.setCurrentContext(context);
-  if (context && !config.getContextObject(context)) throw new Error(`the kubeconfig has no context ${context}`);
-  return config;
-}
-
-function explained(error: Error, advice: string): never {
-  if (!hasStatus(error, FORBIDDEN)) throw error;
-  throw new ApiError(FORBIDDEN, printable(`${advice}. Kubernetes says: ${error.message}`));
-}
 
 export class Cluster implements ManagerConnection {
+  readonly api: ApiClient;
   readonly #tokens = new Map<Role, { token: Promise<string>; askedAt: number }>();
+  #announced = false;
 
   private constructor(
-    readonly api: ApiClient,
+    private readonly server: ApiServer,
     readonly namespace: string,
     readonly managersNamespace: string,
     /** Why no manager can be asked. */
     private readonly obstacle?: Error,
-  ) {}
+  ) {
+    this.api = server.api;
+  }
 
   static async open(choice: ManagerChoice): Promise<Cluster> {
     const cluster = await Cluster.openEvenWithoutManagers(choice);
@@ -63,45 +47,74 @@ export class Cluster implements ManagerConnection {
    * Then only `api` works.
    */
   static async openEvenWithoutManagers(choice: ManagerChoice): Promise<Cluster> {
-    const config = loadKubeConfig(choice);
-    const api = new ApiClient(config, { fieldManager: "snafleet", onRequest: () => {} });
-    const namespace = choice.namespace ?? config.getContextObject(config.currentContext)?.namespace ?? "default";
-    const account = await api
+    const server = await ApiServer.connect(choice);
+    return Cluster.at(server, server.target.namespace);
+  }
+
+  static async at(server: ApiServer, namespace: string): Promise<Cluster> {
+    const account = await server.api
       .get(SERVICE_ACCOUNT, { namespace, name: "snafleet-viewer" })
-      .catch((error) => explained(error, `this needs the Role snafleet-viewer in namespace ${namespace}`));
+      .catch((error) => explained(error, `this needs the Role snafleet-viewer in namespace ${namespace}`))
+      .catch((error: Error) => {
+        const message =
+          error instanceof ApiError && error.status !== FORBIDDEN ? `${server.describe(namespace)}: ` : "";
+        throw new Error(printable(message + error.message));
+      });
     if (!account) {
       const obstacle = new Error(
         `namespace ${namespace} has no ServiceAccount snafleet-viewer. Give the domain's --namespace, ` +
-          "or see the chart's values access.enabled and access.namespaces",
+          `or see the chart's values access.enabled and access.namespaces (${server.describe(namespace)})`,
       );
-      return new Cluster(api, namespace, namespace, obstacle);
+      return new Cluster(server, namespace, namespace, obstacle);
     }
-    return new Cluster(api, namespace, account.metadata.annotations?.[MANAGERS_ANNOTATION] ?? namespace);
+    return new Cluster(server, namespace, account.metadata.annotations?.[MANAGERS_ANNOTATION] ?? namespace);
   }
 
-  async ask<Answer>(path: string, body?: object, role?: Role): Promise<Answer> {
+  async ask<Answer>(path: string, body?: object, role?: Role, timeoutMs = ANSWER_MS): Promise<Answer> {
+    const call = await this.#call(path, body, role ?? (body ? "snafleet-admin" : "snafleet-viewer"));
+    return this.api.json<Answer>({ ...call, timeoutMs }).catch((error) => this.#fail(error));
+  }
+
+  /** Posts the body, and yields the answer as it comes. */
+  async *follow(path: string, body: object, role: Role, limits: Pick<ApiCall, "signal" | "timeoutMs">) {
+    const call = await this.#call(path, body, role);
+    try {
+      yield* this.api.bytes({ ...call, ...limits });
+    } catch (error) {
+      this.#fail(error as Error);
+    }
+  }
+
+  /** Says, once, where orders go. */
+  announce(): void {
+    if (!this.#announced) console.error(this.server.describe(this.namespace));
+    this.#announced = true;
+  }
+
+  async #call(path: string, body: object | undefined, role: Role): Promise<ApiCall> {
     if (this.obstacle) throw this.obstacle;
-    const token = await this.#token(role ?? (body ? "snafleet-admin" : "snafleet-viewer"));
+    if (body && role !== "snafleet-viewer") this.announce();
     const { pathname, searchParams } = new URL(path, "http://manager");
     const proxy = `${pathOf(SERVICE, { namespace: this.managersNamespace, name: MANAGERS_PORT })}/proxy`;
-    const call = {
+    return {
       method: body ? "POST" : "GET",
       path: proxy + pathname,
       query: { ...Object.fromEntries(searchParams), namespace: this.namespace },
-      headers: { [TOKEN_HEADER]: token },
+      headers: { [TOKEN_HEADER]: await this.#token(role) },
       body,
-      timeoutMs: ANSWER_MS,
     };
-    return this.api.json<Answer>(call).catch((error: Error) => {
-      const message = printable(error.message);
-      throw new ApiError(error instanceof ApiError ? error.status : 502, this.#adviceOn(message) + message);
-    });
+  }
+
+  #fail(error: Error): never {
+    const message = printable(error.message);
+    throw new ApiError(error instanceof ApiError ? error.status : 502, this.#adviceOn(message) + message);
   }
 
   /** What to put before an error that came from the API server's proxy, whose own words do not name the managers. */
   #adviceOn(message: string): string {
     const there = `in namespace ${this.managersNamespace}`;
     if (/^(no endpoints available|error trying to reach)/.test(message)) return `no manager answers ${there}: `;
+    if (/^Route \S+ not found$/.test(message)) return `the operator ${there} is older than this command. Upgrade it: `;
     const isElsewhere = this.managersNamespace !== this.namespace;
     return isElsewhere && message.includes("services/proxy") ? `this needs the Role snafleet-caller ${there}: ` : "";
   }
@@ -131,6 +144,9 @@ export class Cluster implements ManagerConnection {
         ({ status }) => status.token,
         (error) => {
           if (!hasStatus(error, FORBIDDEN)) this.#tokens.delete(role);
+          if (hasStatus(error, NOT_FOUND)) {
+            throw new ApiError(NOT_FOUND, `namespace ${namespace} has no ServiceAccount ${role}. Upgrade the chart`);
+          }
           return explained(error, `this needs the Role ${role} in namespace ${namespace}`);
         },
       );

@@ -7,22 +7,20 @@
 // Commands that ask the gateways themselves choose them by gateways.ts.
 //
 // A kubeconfig that is merely there is never used, so a command meant for a demo cannot reach a cluster by accident.
-// The Kubernetes client is loaded only once a cluster is chosen.
 import { type Command, Option } from "commander";
 import { STATUS_PATH, TOKEN_HEADER } from "../../operator/admin/api.ts";
 import type { absentGateways } from "../../operator/admin/overview.ts";
 import { ownToken } from "../../operator/kube/own-token.ts";
 import { HTTP_PORT, STANDALONE_HTTP_PORT } from "../../protocol/ports.ts";
 import type { DomainStatus } from "../../standalone/supervisor.ts";
-import { namespaceName, portNumber } from "../shell/options.ts";
+import { addDataOptions, type DataChoice } from "../shell/data-output.ts";
+import { portNumber } from "../shell/options.ts";
 import { askGateway, GatewayRefusal } from "./http-answers.ts";
+import { addKubectlOptions, type ClusterChoice, namesCluster } from "./kubectl-options.ts";
 
-export interface ManagerChoice {
+export interface ManagerChoice extends ClusterChoice, DataChoice {
   httpPort?: number;
-  namespace?: string;
-  context?: string;
-  kubeconfig?: string;
-  json?: boolean;
+  allNamespaces?: boolean;
 }
 
 export interface ManagerConnection {
@@ -37,18 +35,16 @@ export function addDomainOptions(command: Command): Command {
     "--http-port <port>",
     `a standalone domain's port on 127.0.0.1 (default: ${STANDALONE_HTTP_PORT})`,
   );
-  return command
-    .option("-n, --namespace <name>", "a domain in a cluster (default: the context's namespace)", namespaceName)
-    .option("--context <name>", "the kubeconfig's context to use")
-    .option("--kubeconfig <file>", "in place of KUBECONFIG and ~/.kube/config")
-    .addOption(port.argParser(portNumber).conflicts(["namespace", "context", "kubeconfig"]));
+  command.addOption(port.argParser(portNumber));
+  return addKubectlOptions(command, [port]);
 }
 
-export const addManagerOptions = (command: Command) => addDomainOptions(command).option("--json", "print JSON");
+export const addManagerOptions = (command: Command) => addDataOptions(addDomainOptions(command));
 
 /** A cluster is used only if it is asked for: by its options, or by running as kubectl's plugin. */
-export function meansCluster({ httpPort, namespace, context, kubeconfig }: ManagerChoice): boolean {
-  return httpPort === undefined && Boolean(namespace || context || kubeconfig || process.env.SNAFLEET_KUBECTL_PLUGIN);
+export function meansCluster(choice: ManagerChoice): boolean {
+  const isAsked = namesCluster(choice) || choice.allNamespaces || process.env.SNAFLEET_KUBECTL_PLUGIN;
+  return choice.httpPort === undefined && Boolean(isAsked);
 }
 
 /** Connects to a standalone domain, or in an operator's pod to that pod's own manager. */

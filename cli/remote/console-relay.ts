@@ -15,6 +15,7 @@ const ROUTE_NAME = /^[a-z-]+$/;
 export async function startConsoleRelay(options: ManagerChoice & { port: number }) {
   const cluster = await (await import("./cluster.ts")).Cluster.open(options);
   await cluster.ask(OVERVIEW_PATH);
+  cluster.announce();
   // Calls need a secret, since other users of this machine can reach the port too.
   const secret = Buffer.from(randomBytes(24).toString("base64url"));
   const http = Fastify({ forceCloseConnections: true });

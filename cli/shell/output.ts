@@ -24,9 +24,11 @@ export function table(headings: string[], rows: unknown[][]): string[] {
   return [cells.map((row) => line(row).trimEnd()).join("\n")];
 }
 
-/** Indented JSON, which also escapes the characters that JSON.stringify leaves and a terminal would act on. */
-export function asJson(value: unknown): string {
+/** Escapes the characters that JSON.stringify leaves and a terminal would act on. */
+export function escapeUnseen(json: string): string {
   const escaped = (text: string) =>
     text.replace(/[\s\S]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-  return JSON.stringify(value, null, 2).replace(/[\x7f-\x9f\p{Cf}]/gu, escaped);
+  return json.replace(/[\x7f-\x9f\p{Cf}]/gu, escaped);
 }
+
+export const asJson = (value: unknown) => escapeUnseen(JSON.stringify(value, null, 2));

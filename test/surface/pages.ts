@@ -1,5 +1,6 @@
 // The manual's lists of commands, metrics and switches. "make generate" runs this from the repository's root, after a build.
 import { writeFileSync } from "node:fs";
+import { KUBECTL_OPTIONS_HEADING } from "../../cli/remote/kubectl-options.ts";
 import { SWITCHES } from "../../simulator/vtam/switches.ts";
 import { describeProgram, STATED_DEFAULT } from "./commands.ts";
 import { describeServers } from "./servers.ts";
@@ -10,6 +11,9 @@ const COMMANDS_INTRODUCTION = `<!-- Written by "make generate" from the commands
 \`snafleet COMMAND --help\` prints the same, and \`snafleet --version\` the release. With the package installed, each
 command also runs as \`kubectl snafleet COMMAND\`. An argument in \`<angle brackets>\` is required, and one in
 \`[square brackets]\` is optional.`;
+
+const KUBECTL_INTRODUCTION = `Any of these makes a command [call a cluster](console.md#which-cluster). None goes with \`--http-port\` or \`--url\`.
+\`ping\` has a \`--user\` and an \`-s\` of its own, so there they are \`--kube-user\` and \`--server\`.`;
 
 const METRICS_INTRODUCTION = `<!-- Written by "make generate" from the metrics' help texts. -->
 # Metrics
@@ -60,19 +64,38 @@ function argumentUsage({ name, required, variadic }) {
   return required ? `<${text}>` : `[${text}]`;
 }
 
+const INPUT_HEADS = ["Argument or flag", "Default", "Range", "Meaning"];
+const isKubectls = ({ group }) => group === KUBECTL_OPTIONS_HEADING;
+
 function commandSection({ name, description, arguments: args, flags }) {
   const usage = ["snafleet", name, ...(flags.length > 0 ? ["[flags]"] : []), ...args.map(argumentUsage)].join(" ");
+  const kubectls = flags.filter(isKubectls).map(({ long }) => long);
+  const ownRow = (flag) =>
+    inputRow(flag.usage, { ...flag, conflicts: flag.conflicts.filter((each) => !kubectls.includes(each)) });
   const rows = [
     ...args.map((each) => inputRow(argumentUsage(each), each)),
-    ...flags.map((each) => inputRow(each.usage, each)),
+    ...flags.filter((each) => !isKubectls(each)).map(ownRow),
   ];
-  const inputs = rows.length > 0 ? [table(["Argument or flag", "Default", "Range", "Meaning"], rows)] : [];
-  return [`## ${name}`, `${code(usage)}: ${description}.`, ...inputs];
+  const inputs = rows.length > 0 ? [table(INPUT_HEADS, rows)] : [];
+  const forCluster = flags.some(isKubectls) ? " It also takes [kubectl's flags](#kubectls-flags)." : "";
+  return [`## ${name}`, `${code(usage)}: ${description}.${forCluster}`, ...inputs];
+}
+
+/** The flags that many commands share are listed once. */
+function kubectlSection(commands) {
+  const flags = commands.find(({ name }) => name === "status").flags.filter(isKubectls);
+  const rows = flags.map((each) => inputRow(each.usage, each));
+  return ["## kubectl's flags", KUBECTL_INTRODUCTION, table(INPUT_HEADS, rows)];
 }
 
 function commandsPage({ commands }) {
   const index = commands.map(({ name, description }) => [`[${code(name)}](#${name})`, sentence(description)]);
-  return page([COMMANDS_INTRODUCTION, table(["Command", "What it does"], index), ...commands.map(commandSection)]);
+  return page([
+    COMMANDS_INTRODUCTION,
+    table(["Command", "What it does"], index),
+    ...commands.map(commandSection),
+    kubectlSection(commands),
+  ]);
 }
 
 function metricsPage(servers) {

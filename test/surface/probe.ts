@@ -44,6 +44,7 @@ function describe(command) {
     })),
     flags: command.options.map((each) => ({
       usage: each.flags,
+      group: each.helpGroupHeading,
       long: each.long,
       short: each.short,
       value: each.required ? "needed" : each.optional ? "optional" : undefined,

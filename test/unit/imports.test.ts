@@ -118,7 +118,7 @@ test("only the operator and the commands that call a cluster import the Kubernet
   const users = IMPORTS.filter(({ name }) => name === "@kubernetes/client-node").map(({ file }) => file);
   expect(users.filter((file) => !file.startsWith("operator/")).sort()).toEqual([
     "cli/commands/operator.ts",
-    "cli/remote/cluster.ts",
+    "cli/remote/direct-connection.ts",
   ]);
   expect(users.filter((file) => WITHOUT_KUBERNETES.includes(dirname(file)))).toEqual([]);
 });
