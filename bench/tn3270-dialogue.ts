@@ -25,6 +25,7 @@ export class Tn3270Dialogue implements Dialogue, TelnetHandler {
   readonly #parser = new TelnetParser(this);
   #awaiting: "first screen" | "logon" | "nothing" | "reply" = "first screen";
   #stamp = 0;
+  #offeredTn3270e = false;
   /** Dropped once logged on to BENCH, whose replies are compared as bytes. */
   #screen?: Screen;
 
@@ -48,7 +49,9 @@ export class Tn3270Dialogue implements Dialogue, TelnetHandler {
 
   option(verb: number, option: number): void {
     const agrees = SUPPORTED.includes(option);
-    if (verb === Telnet.DO && option === Option.TerminalType) throw new Error("the server does not offer TN3270E");
+    this.#offeredTn3270e ||= option === Option.Tn3270e;
+    // In a storm of logons, a server may ask for the terminal type before it has read our answer about TN3270E.
+    if (option === Option.TerminalType && !this.#offeredTn3270e) throw new Error("the server does not offer TN3270E");
     if (verb === Telnet.DO) this.user.write(encodeCommand(agrees ? Telnet.WILL : Telnet.WONT, option));
     else if (verb === Telnet.WILL) this.user.write(encodeCommand(agrees ? Telnet.DO : Telnet.DONT, option));
   }

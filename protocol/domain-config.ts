@@ -170,6 +170,8 @@ const listener = z.object({
   /** 0 is no limit. */
   idleTimeoutSeconds: z.number(),
   onUnbind: z.enum(["Keep", "Disconnect"]),
+  /** "TN3270E", or functions by their names in RFC 2355. */
+  withhold: z.array(z.string()).optional(),
   takeover: z.object({ enabled: z.boolean(), timeoutSeconds: z.number() }),
 });
 

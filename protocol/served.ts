@@ -11,6 +11,8 @@ const LISTENER = { kind: "Tn3270Server", port: "tn3270" };
 /** The fields that keep clients out, or change what they send. A gateway that ignored one would do harm. */
 const VITAL_FIELDS = ["from", "subjects", "proxyProtocol", "maxSessionsPerClient"] as const;
 
+const LATER_LISTENER_FIELDS = ["withhold"] as const;
+
 /** By "Kind/port". Release 0.1.0 stored no `at` for these ports, and its gateways heed these vital fields. */
 const FIRST_RELEASE: Record<string, { at: string; heeds: string[] } | undefined> = {
   "CicsDestination/http": { at: "http", heeds: ["subjects"] },
@@ -72,7 +74,8 @@ function readListener(listener: ListenerConfig): Served<ListenerConfig> {
     credentialsKey: credentialsKey(LISTENER.kind, name, LISTENER.port),
     ...{ tls, trustedProxies, tcpKeepaliveSeconds, hasTokens: false },
   };
-  return { kind: LISTENER.kind, name, nodes, ports: [only], spec: listener, laterFields: [] };
+  const laterFields = LATER_LISTENER_FIELDS.filter((field) => listener[field]).map((field) => `spec.${field}`);
+  return { kind: LISTENER.kind, name, nodes, ports: [only], spec: listener, laterFields };
 }
 
 function readService({ kind, name: resource, nodes, ports: stored, spec }: StoredService): Served {

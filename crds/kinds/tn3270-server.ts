@@ -74,6 +74,8 @@ const takeover = z.strictObject({
   timeoutSeconds: between(1, 60).default(5).describe("How long the holder has to answer."),
 });
 
+const withheld = z.enum(["TN3270E", "BIND-IMAGE", "RESPONSES", "SYSREQ", "SCS-CTL-CODES", "DATA-STREAM-CTL"]);
+
 const fields = z.strictObject({
   nodes: listOf(shortName, 16).describe("The SnaNodes whose gateways accept connections."),
   port: port.default(23).describe("The Service's port. In standalone mode, the port that the gateways listen on."),
@@ -95,6 +97,11 @@ const fields = z.strictObject({
     .enum(["Keep", "Disconnect"])
     .default("Keep")
     .describe("What happens to a display when its application ends the session. Keep shows the logon screen again."),
+  withhold: z
+    .array(withheld)
+    .max(withheld.options.length)
+    .optional()
+    .describe("What new clients are not given, for those that do it badly: TN3270E as a whole, or functions of it."),
   takeover: takeover
     .prefault({})
     .describe("A client that asks by name for a busy LU gets it if its holder does not answer a timing mark."),

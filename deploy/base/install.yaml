@@ -4352,6 +4352,20 @@ spec:
                     Required
                   rule: '!has(self.clientCaSecretName) || self.clientCertificates
                     != ''None'''
+              withhold:
+                description: 'What new clients are not given, for those that do it
+                  badly: TN3270E as a whole, or functions of it.'
+                items:
+                  enum:
+                  - TN3270E
+                  - BIND-IMAGE
+                  - RESPONSES
+                  - SYSREQ
+                  - SCS-CTL-CODES
+                  - DATA-STREAM-CTL
+                  type: string
+                maxItems: 6
+                type: array
             required:
             - nodes
             - pools

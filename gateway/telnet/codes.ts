@@ -1,11 +1,14 @@
 // Telnet (RFC 854), and TN3270E (RFC 2355).
 export const Telnet = {
+  /** The lowest command that any RFC defines. */
+  EOF: 0xec,
   EOR: 0xef,
   SE: 0xf0,
   NOP: 0xf1,
   BREAK: 0xf3,
   IP: 0xf4,
   AO: 0xf5,
+  AYT: 0xf6,
   SB: 0xfa,
   WILL: 0xfb,
   WONT: 0xfc,

@@ -23,6 +23,7 @@ export class ProtocolError extends Error {}
 export interface TelnetHandler {
   /** `data` may be a view of the chunk that was fed, and not a copy. */
   record(data: Buffer): void;
+  /** Also takes a code that is no command. */
   command(code: number): void;
   option(verb: number, option: number): void;
   subnegotiation(data: Buffer): void;
@@ -106,8 +107,7 @@ export class TelnetParser {
       if (keys) for (const key of keys) this.handler.command(key);
     } else if (this.#length > 0 && (code === Telnet.IP || code === Telnet.AO)) {
       this.#deferredKeys = (this.#deferredKeys ?? new Set<number>()).add(code);
-    } else if (code > Telnet.SE) this.handler.command(code);
-    else throw new ProtocolError(`${code} is not a Telnet command`);
+    } else this.handler.command(code);
   }
 
   #append(part: Buffer): void {

@@ -67,6 +67,7 @@ export function listenerConfig({ spec }: Tn3270Server, common: StoredService, kn
     keepalive: spec.keepalive,
     idleTimeoutSeconds: spec.idleTimeoutSeconds,
     onUnbind: spec.onUnbind,
+    withhold: spec.withhold?.length ? spec.withhold : undefined,
     takeover: spec.takeover,
   };
 }

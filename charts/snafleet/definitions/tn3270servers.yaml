@@ -306,6 +306,19 @@ spec:
                   enum:
                     - Keep
                     - Disconnect
+                withhold:
+                  description: "What new clients are not given, for those that do it badly: TN3270E as a whole, or functions of it."
+                  maxItems: 6
+                  type: array
+                  items:
+                    type: string
+                    enum:
+                      - TN3270E
+                      - BIND-IMAGE
+                      - RESPONSES
+                      - SYSREQ
+                      - SCS-CTL-CODES
+                      - DATA-STREAM-CTL
                 takeover:
                   description: A client that asks by name for a busy LU gets it if its holder does not answer a timing mark.
                   default: {}

@@ -22,6 +22,8 @@ import { Printer } from "./printer.ts";
 import { relay } from "./relay.ts";
 import type { Terminal, Tn3270Device } from "./terminal.ts";
 
+const STILL_HERE = Buffer.from("\r\n[snafleet: yes]\r\n");
+
 export interface Tn3270ConnectionOwner {
   readonly context: Pick<ServiceContext, "timers" | "log" | "noteRefusal" | "admission">;
   readonly metrics: Tn3270Metrics;
@@ -87,6 +89,10 @@ export class Tn3270Connection
     return this.#phase === "closed" || this.#phase === "relayed";
   }
 
+  get lastRequest(): LuRequest | undefined {
+    return this.#request;
+  }
+
   get deviceType(): LuRequest["type"] {
     return this.#request?.type ?? "Display";
   }
@@ -140,10 +146,10 @@ export class Tn3270Connection
 
   record(record: Buffer): void {
     const device = this.#device;
-    if (!device) return;
+    if (!device || record.length === 0) return;
     this.watchdog.activeAt = this.watchdog.heardAt;
     if (!this.agreement.extended) {
-      if (record.length > 0) device.input(DataType.Data3270, record);
+      device.input(DataType.Data3270, record);
       return;
     }
     const type = record[0] ?? 0;
@@ -162,17 +168,26 @@ export class Tn3270Connection
   }
 
   command(code: number): void {
-    this.#device?.command(code);
+    // In binary data, RFC 856 makes an undefined command a NOP.
+    if (code < Telnet.EOF && !this.negotiation.binary) throw new ProtocolError(`${code} is not a Telnet command`);
+    if (code !== Telnet.AYT) this.#device?.command(code);
+    else this.write(this.negotiation.binary ? encodeCommand(Telnet.NOP) : STILL_HERE);
   }
 
   option(verb: number, option: number): void {
     if (option !== Option.TimingMark) this.negotiation.option(verb, option);
     else if (verb === Telnet.DO) this.write(encodeCommand(Telnet.WILL, option));
-    else if (verb !== Telnet.DONT) this.#outbox.markAnswered();
+    else if (verb !== Telnet.DONT && !this.#outbox.markAnswered() && verb === Telnet.WILL) {
+      this.write(encodeCommand(Telnet.DONT, option));
+    }
   }
 
   subnegotiation(data: Buffer): void {
     this.negotiation.subnegotiation(data);
+  }
+
+  awaitAnswer(seconds: number): void {
+    this.watchdog.set("answer", seconds * 1000, () => this.negotiation.silent());
   }
 
   // Admission
@@ -248,6 +263,14 @@ export class Tn3270Connection
   }
 
   withdrawn(): void {
+    if (this.#phase === "established") {
+      this.#phase = "negotiating";
+      this.#negotiationBytes = 0;
+      this.#negotiationEndsAt = this.now + LIMITS.negotiationSeconds * 1000;
+      this.#limitNegotiation();
+      this.#device?.detach();
+      this.#device = undefined;
+    }
     this.releaseLu();
     this.owner.context.admission.cap.discount(this);
   }
@@ -266,6 +289,7 @@ export class Tn3270Connection
     this.#parser.dropPartialRecord();
     this.#device = agreement.type === "Display" ? new Display(this, lu) : new Printer(this);
     this.watchdog.clear("negotiation");
+    this.watchdog.clear("answer");
     this.watchdog.watch(agreement.type === "Display");
     this.owner.context.log.info({ ...this.#fields(), device: this.negotiation.state.terminalType }, "connected");
     lu.enable(this.#device, agreement.model, (failure) => this.#modelRefused(failure));
@@ -294,7 +318,10 @@ export class Tn3270Connection
 
   sendKeepalive(): void {
     if (this.listener.keepalive.mode === "Nop") this.sendCommand(Telnet.NOP);
-    else this.timingMark(() => {});
+    else {
+      const sentAt = this.now;
+      this.timingMark(() => this.metrics.networkTime({ listener: this.listener.name }, this.now - sentAt));
+    }
   }
 
   pauseInput(paused: boolean): void {

@@ -153,9 +153,6 @@ export class Display implements Tn3270Device, TerminalDevice {
       }
     } else {
       terminal.sendRecord(DataType.Data3270, record);
-      // A listener that avoids timing marks for its keepalive has clients that they upset.
-      if (terminal.listener.keepalive.mode === "TimingMark" && this.#startSample())
-        terminal.timingMark(() => this.#sampled());
       bound.session.answer(chain);
     }
   }

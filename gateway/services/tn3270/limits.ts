@@ -3,6 +3,9 @@ export const LIMITS = {
   /** For the whole negotiation, however often the client asks again. The search for an LU does not count. */
   negotiationSeconds: 30,
   negotiationBytes: 4096,
+  /** The silence after which the negotiation tries another way, and after which TN3270E is left for want of a type. */
+  answerSeconds: 2,
+  deviceTypeSeconds: 10,
   /** Finding an LU may take a takeover, an on-demand link and several gateways. */
   admissionSeconds: 90,
   /** Messages that the gateway itself sends for one read. Each is a system call, during which no one else is served. */

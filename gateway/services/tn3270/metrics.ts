@@ -13,7 +13,7 @@ export function tn3270Metrics(metrics: Metrics, sessions: () => Sample<"listener
     ]),
     networkTime: metrics.histogram(
       "tn3270_network_seconds",
-      "From a record to the display's response or timing mark, sampled every 30 s at most. Without RESPONSES it needs `keepalive.mode: TimingMark`.",
+      "From a record to a display's response, sampled every 30 s at most, and from a keepalive's timing mark to its answer.",
       ["listener"],
     ),
   };

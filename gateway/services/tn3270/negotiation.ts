@@ -1,21 +1,28 @@
 // From a new connection to an agreed device: TN3270E (RFC 2355), or else TN3270 (RFC 1576) and TN3287 (RFC 1646).
+//
+// The stages are:
+// - device: the client has yet to say what it is. TN3270E is offered first, and plain TN3270 if that is refused or ignored.
+// - waiting: the client has asked for an LU, and is not read until it is granted or refused.
+// - granted: the TN3270E functions are being agreed, or else EOR and then BINARY.
+// - agreed: records flow.
+// - lapsed: a plain client has turned EOR or BINARY off, and may turn it on again.
+//
+// A client may go back from any stage, by leaving TN3270E, naming another device or turning an option off. It then loses
+// its LU and its session, and asks afresh. docs/tn3270-clients.md lists the forms that are taken, with their sources.
 import { z } from "zod";
 import { modelString } from "../../../sna/3270/model-string.ts";
 import { type LuRefusal, type LuRequest, refusal } from "../../pools/lu-request.ts";
 import { Feature, Option, Telnet, TerminalType, Word } from "../../telnet/codes.ts";
-import { encodeCommand, encodeSubnegotiation, ProtocolError } from "../../telnet/telnet.ts";
-import { printable, reasonCode, refusalText } from "./refusals.ts";
+import { BOTH_SIDES, isYes, type Side, sideOf, TelnetOptions } from "../../telnet/options.ts";
+import { encodeCommand, encodeSubnegotiation } from "../../telnet/telnet.ts";
+import { functionsFor, prints, splitType, textOf, typeOf } from "./device-types.ts";
+import { LIMITS } from "./limits.ts";
+import { reasonCode, refusalText } from "./refusals.ts";
 
-const DISPLAY = /^IBM-(327[789]-[2-5](-?E)?|DYNAMIC)$/;
-const PRINTER = /^IBM-328\d-\d$/;
 const MAX_TERMINAL_TYPES = 16;
-const RECORD_OPTIONS = [Option.EndOfRecord, Option.Binary];
-const OUR_OPTIONS: number[] = [...RECORD_OPTIONS, Option.SuppressGoAhead];
-const THEIR_OPTIONS = [...OUR_OPTIONS, Option.TerminalType, Option.Tn3270e];
-const FEATURES = {
-  Display: [Feature.BindImage, Feature.Responses, Feature.Sysreq] as number[],
-  Printer: [Feature.BindImage, Feature.DataStreamCtl, Feature.Responses, Feature.ScsCtlCodes] as number[],
-};
+const RECORD_OPTIONS: number[] = [Option.EndOfRecord, Option.Binary];
+const PLAIN_OPTIONS = [...RECORD_OPTIONS, Option.SuppressGoAhead];
+const NOT_AN_EMULATOR = "this client is not a 3270 emulator";
 
 /** All that another gateway needs to go on from the moment that an LU was asked for. */
 export const negotiatedSchema = z.object({
@@ -36,42 +43,54 @@ export interface Agreement {
 }
 
 export interface NegotiationUser {
+  readonly listener: { withhold?: string[] };
+  readonly lastRequest: LuRequest | undefined;
+  readonly agreement: Agreement;
   write(data: Buffer): void;
+  /** Has `silent` called after so long, in place of any earlier such call. */
+  awaitAnswer(seconds: number): void;
   /** The client has asked for an LU. The user must answer by `grant` or `refuse`. */
   requested(request: LuRequest): void;
-  /** The client no longer wants the LU that it was granted. */
+  /** The client no longer wants the LU that it was granted, nor any session that it has there. */
   withdrawn(): void;
   refused(refusal: LuRefusal, final: boolean): void;
   agreed(agreement: Agreement): void;
 }
 
-const typeOf = (terminalType: string) =>
-  PRINTER.test(terminalType) ? "Printer" : DISPLAY.test(terminalType) ? "Display" : undefined;
-const textOf = (data: Buffer) => printable(data.toString("latin1")).trim().toUpperCase();
-
 export class Negotiation {
-  #stage: "device" | "waiting" | "granted" | "agreed" = "device";
-  /** Options that we have asked for and had no answer about, as verb × 256 + option. */
-  #asked: number[] = [];
-  #offeredTypes: string[] = [];
+  #stage: "device" | "waiting" | "granted" | "agreed" | "lapsed" = "device";
+  readonly #options: TelnetOptions;
+  /** What the client has said about TN3270E. "silence" is nothing in time, so that it was asked for its terminal type. */
+  #heard: "nothing" | "silence" | "yes" | "request" = "nothing";
+  #offeredTypes?: string[];
+  /** The client has asked to change the agreed functions, and was asked to keep them. */
+  #countered = false;
 
   constructor(
     private readonly user: NegotiationUser,
     readonly state: Negotiated = { extended: true, terminalType: "", ours: [], theirs: [] },
-  ) {}
+  ) {
+    this.#options = new TelnetOptions(state, user);
+  }
+
+  /** Whether the client's bytes are binary data, and no longer NVT text. */
+  get binary(): boolean {
+    return this.#inTn3270e || this.#options.isOn(Telnet.DO, Option.Binary);
+  }
 
   start(): void {
-    this.#ask(Telnet.DO, Option.Tn3270e);
+    if (this.user.listener.withhold?.includes("TN3270E")) this.#fallBack();
+    else {
+      this.#options.ask(Option.Tn3270e, Telnet.DO);
+      this.user.awaitAnswer(LIMITS.answerSeconds);
+    }
   }
 
   grant(luName: string): void {
     const { extended, terminalType } = this.state;
     this.#stage = "granted";
     if (extended) this.#say(Word.DeviceType, Word.Is, terminalType, Word.Connect, luName);
-    else {
-      for (const option of RECORD_OPTIONS) for (const verb of [Telnet.DO, Telnet.WILL]) this.#ask(verb, option);
-      this.#agreeIfReady();
-    }
+    else this.#askRecordOptions();
   }
 
   /** Tells the client that it gets no LU. A TN3270E client may then ask again, or fall back to TN3270. */
@@ -83,87 +102,112 @@ export class Negotiation {
     this.user.refused(refused, !extended);
   }
 
-  option(verb: number, option: number): void {
-    const aboutUs = verb === Telnet.DO || verb === Telnet.DONT;
-    const [yes, no] = aboutUs ? [Telnet.WILL, Telnet.WONT] : [Telnet.DO, Telnet.DONT];
-    const inForce = aboutUs ? this.state.ours : this.state.theirs;
-    const wanted = verb === Telnet.DO || verb === Telnet.WILL;
-    const wasAsked = this.#asked.includes(yes * 256 + option);
-    this.#asked = this.#asked.filter((asked) => asked !== yes * 256 + option);
-    // Answering only a change is what keeps two Telnets from answering each other for ever.
-    if (wanted === inForce.includes(option) && !wasAsked) return;
-    const supported = (aboutUs ? OUR_OPTIONS : THEIR_OPTIONS).includes(option);
-    const on = wanted && supported && (option !== Option.Tn3270e || this.state.extended);
-    if (!wasAsked) this.user.write(encodeCommand(on ? yes : no, option));
-    if (on) inForce.push(option);
-    else if (inForce.includes(option)) inForce.splice(inForce.indexOf(option), 1);
-    if (on) this.#enabled(option, aboutUs);
-    else if (!wanted) this.#disabled(option, aboutUs);
-  }
-
-  subnegotiation(data: Buffer): void {
-    const [option, first, second] = data;
-    if (option === Option.TerminalType && first === TerminalType.Is) {
-      if (!this.state.extended && this.#stage === "device") this.#takeTerminalType(textOf(data.subarray(2)));
-    } else if (option !== Option.Tn3270e || !this.state.theirs.includes(option)) return;
-    else if (first === Word.DeviceType && second === Word.Request && this.#stage === "device") {
-      this.#takeDeviceRequest(data.subarray(3));
-    } else if (first === Word.Functions && (this.#stage === "granted" || this.#stage === "agreed")) {
-      this.#takeFeatures(second === Word.Is, [...new Set(data.subarray(3))]);
-    } else throw new ProtocolError(`TN3270E command ${first} ${second} is out of place`);
-  }
-
-  #enabled(option: number, aboutUs: boolean): void {
-    if (option === Option.Tn3270e) this.#say(Word.Send, Word.DeviceType);
-    else if (option === Option.TerminalType && !aboutUs && !this.state.extended) this.#askTerminalType();
-    else this.#agreeIfReady();
-  }
-
-  #disabled(option: number, aboutUs: boolean): void {
-    const { state } = this;
-    const needed = state.extended ? option === Option.Tn3270e : (RECORD_OPTIONS as number[]).includes(option);
-    if (needed && this.#stage === "agreed") throw new ProtocolError(`the client turned Telnet option ${option} off`);
-    if (needed && state.extended && !aboutUs) this.#fallBack();
-    else if (!state.extended && this.#stage !== "agreed") {
-      const lacksType = option === Option.TerminalType && this.#stage === "device";
-      if (lacksType || (needed && this.#stage === "granted")) this.#refuseDevice("this client is not a 3270 emulator");
+  /** The client has let a question go unanswered. A late answer still counts, so a slow client loses nothing. */
+  silent(): void {
+    const { extended } = this.state;
+    if (this.#stage === "lapsed") this.#refuseDevice("this client has turned Telnet's BINARY or EOR off");
+    else if (this.#stage === "granted" && !extended) this.#repeatRecordOptions();
+    else if (this.#stage !== "device" || !extended) return;
+    else if (this.#heard === "yes") this.#fallBack();
+    else if (this.#heard === "nothing") {
+      this.#heard = "silence";
+      this.#askTerminalType();
     }
   }
 
-  #fallBack(): void {
-    if (this.#stage === "granted") this.user.withdrawn();
-    this.#stage = "device";
-    this.state.extended = false;
-    if (this.state.theirs.includes(Option.TerminalType)) this.#askTerminalType();
-    else this.#ask(Telnet.DO, Option.TerminalType);
+  option(verb: number, option: number): void {
+    const side = sideOf(verb);
+    const wasInTn3270e = this.#inTn3270e;
+    const changed = this.#options.take(verb, option, this.#allows(side, option));
+    if (option === Option.Tn3270e) {
+      // RFC 2355 lets either side start TN3270E by DO, and leave it by WONT or DONT.
+      if (!this.state.extended) return;
+      if (!isYes(verb)) this.#fallBack();
+      else if (!wasInTn3270e) this.#askDeviceType();
+    } else if (changed && option === Option.TerminalType) this.#terminalTypeChanged(isYes(verb));
+    else if (changed && RECORD_OPTIONS.includes(option) && !this.state.extended) this.#recordOptionChanged(isYes(verb));
   }
 
-  /** Turns TN3270E off, as RFC 2355 ends an impasse. The client hears the reason when it asks again in plain TN3270. */
-  #leaveTn3270e(problem: string): void {
-    this.state.theirs = this.state.theirs.filter((option) => option !== Option.Tn3270e);
-    this.user.write(encodeCommand(Telnet.DONT, Option.Tn3270e));
-    this.user.refused(refusal("unknown-device", problem), false);
-    this.#fallBack();
+  /** Passes over what is unknown or out of place, such as the FUNCTIONS REQUEST behind a request that was refused. */
+  subnegotiation(data: Buffer): void {
+    const [option, first, second] = data;
+    if (option === Option.TerminalType && first === TerminalType.Is) {
+      if (this.#wantsTerminalType) this.#takeTerminalType(textOf(data.subarray(2)));
+    } else if (option !== Option.Tn3270e || !this.#inTn3270e) return;
+    else if (first === Word.DeviceType && second === Word.Request) this.#takeDeviceRequest(data.subarray(3));
+    else if (first === Word.Functions && (second === Word.Is || second === Word.Request)) {
+      if (this.#stage === "granted") this.#takeFeatures(second === Word.Is, [...data.subarray(3)]);
+      else if (this.#stage === "agreed") this.#takeFeaturesAgain(second === Word.Is, [...data.subarray(3)]);
+    }
   }
 
-  #askTerminalType(): void {
-    if (this.#stage === "device") this.user.write(encodeSubnegotiation(Option.TerminalType, TerminalType.Send));
+  get #inTn3270e(): boolean {
+    return BOTH_SIDES.some((side) => this.#options.isOn(side, Option.Tn3270e));
   }
 
-  #takeTerminalType(text: string): void {
-    const [terminalType = "", ...name] = text.split("@").map((part) => part.trim());
-    const offered = this.#offeredTypes;
-    if (typeOf(terminalType)) this.#request(terminalType, name.join("@"), false);
-    else if (offered.includes(text) || offered.push(text) > MAX_TERMINAL_TYPES) {
-      this.#refuseDevice(`terminal type ${offered.join(" or ").slice(0, 160)} is not a 3270`);
-    } else this.#askTerminalType();
+  get #wantsTerminalType(): boolean {
+    return this.#stage === "device" && (!this.state.extended || this.#heard === "silence");
+  }
+
+  get #type(): LuRequest["type"] {
+    return typeOf(this.state.terminalType) ?? "Display";
+  }
+
+  get #functions(): number[] {
+    return functionsFor(this.#type, this.user.listener.withhold);
+  }
+
+  #allows(side: Side, option: number): boolean {
+    if (option === Option.Tn3270e) return this.state.extended;
+    return PLAIN_OPTIONS.includes(option) || (option === Option.TerminalType && side === Telnet.DO);
+  }
+
+  #withdraw(stage: "device" | "lapsed"): void {
+    if (this.#stage === "granted" || this.#stage === "agreed") this.user.withdrawn();
+    this.#stage = stage;
+  }
+
+  #request(terminalType: string, name: string, associate: boolean): void {
+    this.state.terminalType = terminalType;
+    this.#stage = "waiting";
+    // Nearly every TN3270E client goes on to ask for BIND-IMAGE.
+    const model = modelString(terminalType, this.state.extended && this.#functions.includes(Feature.BindImage));
+    this.user.requested({ type: this.#type, name: name === "" ? undefined : name, associate, model });
+  }
+
+  #refuseDevice(problem: string): void {
+    this.refuse(refusal("unknown-device", `${problem}; use IBM-3278-2 to -5, IBM-DYNAMIC or IBM-3287-1`));
+  }
+
+  #agree(features: number[]): void {
+    const { extended, terminalType } = this.state;
+    this.#stage = "agreed";
+    this.#offeredTypes = undefined;
+    const model = modelString(terminalType, features.includes(Feature.BindImage));
+    this.user.agreed({ type: this.#type, model, extended, features: [...new Set(features)] });
+  }
+
+  // TN3270E
+
+  #askDeviceType(): void {
+    this.#heard = "yes";
+    this.#say(Word.Send, Word.DeviceType);
+    // Some Telnets say WILL to every option, whether they have it or not.
+    this.user.awaitAnswer(LIMITS.deviceTypeSeconds);
   }
 
   #takeDeviceRequest(data: Buffer): void {
     const split = data.findIndex((byte) => byte === Word.Connect || byte === Word.Associate);
-    const terminalType = textOf(split < 0 ? data : data.subarray(0, split));
+    const [terminalType, nameInType] = splitType(textOf(split < 0 ? data : data.subarray(0, split)));
     const associate = data[split] === Word.Associate;
-    const name = split < 0 ? "" : textOf(data.subarray(split + 1));
+    const name = (split < 0 ? "" : textOf(data.subarray(split + 1))) || nameInType;
+    const last = this.user.lastRequest;
+    const same =
+      terminalType === this.state.terminalType && name === (last?.name ?? "") && associate === last?.associate;
+    // A client that asks before it is asked may ask again when it is.
+    if (same && this.#stage !== "device") return;
+    this.#heard = "request";
+    this.#withdraw("device");
     const type = typeOf(terminalType);
     if (!type) this.#refuseDevice(`device type ${terminalType} is not a 3270`);
     else if (associate && (type !== "Printer" || name === "")) {
@@ -171,57 +215,105 @@ export class Negotiation {
     } else this.#request(terminalType, name, associate);
   }
 
-  #refuseDevice(problem: string): void {
-    this.refuse(refusal("unknown-device", `${problem}; use IBM-3278-2 to -5, IBM-DYNAMIC or IBM-3287-1`));
-  }
-
-  #request(terminalType: string, name: string, associate: boolean): void {
-    this.state.terminalType = terminalType;
-    this.#stage = "waiting";
-    // Nearly every TN3270E client goes on to ask for BIND-IMAGE.
-    const model = modelString(terminalType, this.state.extended);
-    this.user.requested({ type: this.#type, name: name === "" ? undefined : name, associate, model });
-  }
-
   #takeFeatures(final: boolean, asked: number[]): void {
-    const features = asked.filter((feature) => FEATURES[this.#type].includes(feature));
-    const prints = features.includes(Feature.DataStreamCtl) || features.includes(Feature.ScsCtlCodes);
-    if (this.#stage === "agreed") throw new ProtocolError("the client negotiated its functions a second time");
-    if (this.#type === "Printer" && !prints) this.#leaveTn3270e("a printer needs SCS-CTL-CODES or DATA-STREAM-CTL");
-    else if (features.length < asked.length) this.#say(Word.Functions, Word.Request, ...features);
+    const offered = this.#functions;
+    const features = asked.filter((feature) => offered.includes(feature));
+    if (this.#type === "Printer" && !prints(features)) {
+      // The client hears the reason when it asks again in plain TN3270. If the lack is ours, it prints by TN3287.
+      const problem = refusal("unknown-device", "a printer needs SCS-CTL-CODES or DATA-STREAM-CTL");
+      if (!prints(asked)) this.user.refused(problem, false);
+      this.#fallBack();
+    } else if (features.length < asked.length) this.#say(Word.Functions, Word.Request, ...features);
     else {
       if (!final) this.#say(Word.Functions, Word.Is, ...features);
       this.#agree(features);
     }
   }
 
-  #agreeIfReady(): void {
-    const { extended, ours, theirs } = this.state;
-    const ready = RECORD_OPTIONS.every((option) => ours.includes(option) && theirs.includes(option));
-    if (ready && !extended && this.#stage === "granted") this.#agree([]);
-  }
-
-  #agree(features: number[]): void {
-    const { extended, terminalType } = this.state;
-    this.#stage = "agreed";
-    this.#offeredTypes = [];
-    const model = modelString(terminalType, features.includes(Feature.BindImage));
-    // A copy has none of the spare room that a grown array keeps.
-    this.state.theirs = this.state.theirs.slice();
-    this.user.agreed({ type: this.#type, model, extended, features: features.slice() });
-  }
-
-  get #type(): LuRequest["type"] {
-    return typeOf(this.state.terminalType) ?? "Display";
-  }
-
-  #ask(verb: number, option: number): void {
-    if ((verb === Telnet.DO ? this.state.theirs : this.state.ours).includes(option)) return;
-    this.#asked.push(verb * 256 + option);
-    this.user.write(encodeCommand(verb, option));
+  /** A session keeps the functions that it began with. A client that will not is at RFC 2355's impasse. */
+  #takeFeaturesAgain(final: boolean, asked: number[]): void {
+    const { features } = this.user.agreement;
+    const keepsAll = features.every((feature) => asked.includes(feature));
+    if (keepsAll && asked.every((feature) => features.includes(feature))) {
+      this.#countered = false;
+      if (!final) this.#say(Word.Functions, Word.Is, ...asked);
+    } else if (this.#countered) this.#fallBack();
+    else {
+      this.#countered = true;
+      this.#say(Word.Functions, Word.Request, ...features);
+    }
   }
 
   #say(...words: (number | string)[]): void {
     this.user.write(encodeSubnegotiation(Option.Tn3270e, ...words));
+  }
+
+  // Plain TN3270
+
+  #fallBack(): void {
+    const hasAsked = this.#heard === "silence" && this.#options.isOn(Telnet.DO, Option.TerminalType);
+    this.#options.turnOff(Option.Tn3270e);
+    this.#withdraw("device");
+    this.state.extended = false;
+    if (!hasAsked) this.#askTerminalType();
+  }
+
+  #askTerminalType(): void {
+    if (!this.#options.isOn(Telnet.DO, Option.TerminalType)) this.#options.ask(Option.TerminalType, Telnet.DO);
+    else this.user.write(encodeSubnegotiation(Option.TerminalType, TerminalType.Send));
+  }
+
+  #terminalTypeChanged(on: boolean): void {
+    if (!this.#wantsTerminalType) return;
+    if (on) this.#askTerminalType();
+    else {
+      this.state.extended = false;
+      this.#refuseDevice(NOT_AN_EMULATOR);
+    }
+  }
+
+  #takeTerminalType(text: string): void {
+    const [terminalType, name] = splitType(text);
+    this.state.extended = false;
+    this.#offeredTypes ??= [];
+    const offered = this.#offeredTypes;
+    if (typeOf(terminalType)) this.#request(terminalType, name, false);
+    else if (offered.includes(text) || offered.push(text) > MAX_TERMINAL_TYPES) {
+      this.#refuseDevice(`terminal type ${offered.join(" or ").slice(0, 160)} is not a 3270`);
+    } else this.#askTerminalType();
+  }
+
+  #recordOptionChanged(on: boolean): void {
+    const { lastRequest } = this.user;
+    if (this.#stage === "granted" && on) this.#askRecordOptions();
+    else if (this.#stage === "granted") this.#refuseDevice(NOT_AN_EMULATOR);
+    else if (this.#stage === "agreed") {
+      this.#withdraw("lapsed");
+      this.user.awaitAnswer(LIMITS.answerSeconds);
+    } else if (this.#stage === "lapsed" && lastRequest && this.#lackingOption === undefined) {
+      this.#request(this.state.terminalType, lastRequest.name ?? "", false);
+    }
+  }
+
+  get #lackingOption(): number | undefined {
+    return RECORD_OPTIONS.find((option) => BOTH_SIDES.some((side) => !this.#options.isOn(side, option)));
+  }
+
+  /** Asks for one option at a time, with DO and WILL together: some clients read them only in just that form. */
+  #askRecordOptions(): void {
+    const option = this.#lackingOption;
+    if (option === undefined) this.#agree([]);
+    else {
+      this.#options.ask(option, ...BOTH_SIDES);
+      this.user.awaitAnswer(LIMITS.answerSeconds);
+    }
+  }
+
+  /** For a client that heeded only the first command of a pair, or that answers only once it has had both pairs. */
+  #repeatRecordOptions(): void {
+    const option = this.#lackingOption ?? Option.Binary;
+    const [side, other] = BOTH_SIDES.filter((each) => this.#options.awaits(each, option));
+    if (side && !other) this.user.write(encodeCommand(side, option));
+    else this.#options.ask(Option.Binary, ...BOTH_SIDES);
   }
 }

@@ -79,7 +79,10 @@ export class Outbox {
     else this.write(encodeCommand(Telnet.DO, Option.TimingMark));
   }
 
-  markAnswered(): void {
-    this.#marks?.shift()?.();
+  /** Says whether a mark was outstanding. */
+  markAnswered(): boolean {
+    const answered = this.#marks?.shift();
+    answered?.();
+    return answered !== undefined;
   }
 }

@@ -60,7 +60,11 @@ export class Printer implements Tn3270Device, TerminalDevice {
     else if (type !== DataType.Data3270 && type !== DataType.ScsData) return;
     else if (!this.terminal.agreement.extended && STATUS_HEADER.equals(data.subarray(0, STATUS_HEADER.length))) {
       this.#takeStatus(data[3] ?? 0, data[4] ?? 0);
-    } else if (this.#bound?.session.maySend) this.#bound.session.send(data);
+    } else if (this.#bound?.session.maySend) {
+      // RFC 1646 does not say whether an LU 1's prefix also goes toward the host, and clients differ.
+      const prefixed = !this.terminal.agreement.extended && this.#bound.scs && data[0] === SCS_PREFIX;
+      this.#bound.session.send(prefixed ? data.subarray(1) : data);
+    }
   }
 
   response(sequence: number, negative: boolean, code: number): void {
