@@ -16,10 +16,13 @@ function canonical(attribute: string): string {
     .toLowerCase();
 }
 
+/** A subject's attributes, in the form in which they are compared. */
+export const attributesOf = (subject: string) => subject.split(",").map(canonical);
+
 /** Matches a client whose certificate has every attribute of one of the subjects. With no subjects, any matches. */
 export function subjectMatcher(subjects: readonly string[] = []): (client: Client) => boolean {
   if (subjects.length === 0) return () => true;
-  const wanted = subjects.map((subject) => subject.split(",").map(canonical));
+  const wanted = subjects.map(attributesOf);
   return ({ subject }) => {
     const held = new Set(subject.map(canonical));
     return wanted.some((attributes) => attributes.every((one) => held.has(one)));

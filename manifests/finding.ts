@@ -14,6 +14,10 @@ export interface Finding extends Place {
   resource?: string;
   field?: string;
   message: string;
+  /** A warning has the name of its check, by which an annotation can silence it, and says what to do. */
+  check?: string;
+  cure?: string;
+  refusesUsers?: boolean;
 }
 
 /** Says where in its file a resource's fields are written. */
@@ -34,6 +38,7 @@ export const isError = (finding: Finding) => finding.severity === "error";
 export const formatPlace = ({ file, line, column }: Place) => [file, line, column].filter(Boolean).join(":");
 
 export function formatFinding(finding: Finding): string {
-  const { severity, resource, field, message } = finding;
-  return printable([formatPlace(finding), severity, resource, field, message].filter(Boolean).join(": "));
+  const { severity, resource, field, message, cure, check } = finding;
+  const text = [formatPlace(finding), severity, resource, field, message].filter(Boolean).join(": ");
+  return printable(check ? `${text}. ${cure} [${check}]` : text);
 }

@@ -1,4 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Registry } from "prom-client";
+import { warningsIn } from "../crds/fields/warnings.ts";
 import type { ServedDomain } from "./served-domain.ts";
 import type { ResourceStatus } from "./status/status.ts";
 
@@ -67,6 +68,21 @@ export function operatorMetrics(readings: Readings) {
           for (const { type, reason, status: holds } of (status as ResourceStatus | undefined)?.conditions ?? []) {
             this.set({ ...labelsOf(domain), kind, name: metadata.name, type, reason }, Number(holds === "True"));
           }
+        }
+      }
+    },
+  });
+  new Gauge({
+    name: "snafleet_resource_warnings",
+    help: "The warnings in each resource's status, by check. Only the leader has these.",
+    labelNames: ["namespace", "kind", "name", "check"],
+    registers,
+    collect() {
+      this.reset();
+      for (const domain of readings.leading() ? readings.domains() : []) {
+        for (const { kind, metadata, status } of domain.view.resources()) {
+          for (const { check } of warningsIn(status))
+            this.inc({ ...labelsOf(domain), kind, name: metadata.name, check });
         }
       }
     },

@@ -16,6 +16,9 @@ import { Mirrors } from "./kube/mirrors.ts";
 import type { Order } from "./leader/rounds.ts";
 import type { Manager } from "./manager/manager.ts";
 
+/** Status is worked out at least this often, since a certificate expires with no event to say so. */
+const STATUS_MS = 60_000;
+
 /** What the replica lends to each of its domains. */
 export interface Replica extends Pick<ManagerPeersOptions, "configured" | "peers" | "leading"> {
   api: ApiClient;
@@ -40,6 +43,7 @@ export class ServedDomain implements AdminDomain {
   /** When the caches were first full, and so the manager could first admit this domain's gateways. */
   #startedAt?: number;
   #stopped = false;
+  #statusTimer?: NodeJS.Timeout;
 
   constructor(namespace: string, replica: Replica, shared: Mirrors, onChange: (namespace: string) => void) {
     const { api, log, manager, configured, peers, leading } = replica;
@@ -67,11 +71,13 @@ export class ServedDomain implements AdminDomain {
   start(): void {
     this.#own.start();
     this.managerPeers.start();
+    this.#statusTimer = setInterval(() => this.controller?.reportsChanged(), STATUS_MS).unref();
   }
 
   /** Resolves when the last write has ended. The gateways go on as they are. */
   async stop(): Promise<void> {
     this.#stopped = true;
+    clearInterval(this.#statusTimer);
     this.#own.stop();
     this.managerPeers.close();
     this.#replica.manager.dismiss(this.namespace);

@@ -1,7 +1,7 @@
 // What standalone mode tells the person who started it.
 import { keyOf, ofKind } from "../crds/kinds/kinds.ts";
 import { printable } from "../io/text.ts";
-import { formatFinding } from "../manifests/finding.ts";
+import { type Finding, formatFinding } from "../manifests/finding.ts";
 import { lowPoolEvent } from "../operator/status/low-pools.ts";
 import { formatAddress } from "./ports.ts";
 import type { DomainStatus } from "./supervisor.ts";
@@ -10,6 +10,7 @@ import type { DomainStatus } from "./supervisor.ts";
 const QUIET_MS = 5000;
 /** After this long, a domain that can serve anyone counts as ready, though a part of it still waits. */
 const READY_ANYWAY_MS = 20_000;
+const MAX_WARNINGS_AT_ONCE = 20;
 
 type Resource = DomainStatus["resources"][number];
 
@@ -56,6 +57,7 @@ export class ProgressPrinter {
   #startedAt?: number;
   #ready = false;
   #errors = new Set<string>();
+  #warnings: DomainStatus["warnings"] = [];
   #statuses = new Map<string, Resource["status"]>();
   #waits = new Map<string, { since: number; told?: string }>();
 
@@ -69,6 +71,7 @@ export class ProgressPrinter {
     const errors = new Set(status.errors.map(formatFinding));
     for (const error of errors) if (!this.#errors.has(error)) this.#say(`Not applied: ${error}`);
     this.#errors = errors;
+    this.#tellOfWarnings(status.warnings);
     this.#tellOfWaits(status.resources, now);
     this.#tellOfLowPools(status.resources);
 
@@ -79,6 +82,18 @@ export class ProgressPrinter {
       ({ name, address, port }) => `${name} on ${formatAddress(address, port)}`,
     );
     this.#say([`ready: ${listeners.join(", ") || "every node"}`, ...this.#directions(status)].join("\n"));
+  }
+
+  /** A warning that has only moved to another line is not new. */
+  #tellOfWarnings(warnings: DomainStatus["warnings"] = []): void {
+    if (warnings === this.#warnings) return;
+    const identity = ({ resource, field, message }: Finding) => `${resource} ${field} ${message}`;
+    const told = new Set(this.#warnings.map(identity));
+    const news = warnings.filter((each) => !told.has(identity(each)));
+    this.#warnings = warnings;
+    for (const warning of news.slice(0, MAX_WARNINGS_AT_ONCE)) this.#say(formatFinding(warning));
+    const more = news.length - MAX_WARNINGS_AT_ONCE;
+    if (more > 0) this.#say(`And ${more} more, which "snafleet validate" lists`);
   }
 
   #tellOfLowPools(resources: Resource[]): void {

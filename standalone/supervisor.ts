@@ -17,12 +17,13 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { API_VERSION } from "../crds/fields/resource.ts";
 import { keyOf } from "../crds/kinds/kinds.ts";
-import { NO_RESOURCES, problemFinding } from "../manifests/check.ts";
+import { NO_RESOURCES, problemFinding, warningFindings } from "../manifests/check.ts";
 import { errorAt, type Finding, formatFinding } from "../manifests/finding.ts";
 import { compileInputOf } from "../manifests/manifests.ts";
 import { type CompiledDomain, type CompileInput, compile } from "../operator/compile/compile.ts";
 import { Leader } from "../operator/leader/leader.ts";
 import type { Order } from "../operator/leader/rounds.ts";
+import { Linter, type Warnings } from "../operator/lint/lint.ts";
 import { Manager } from "../operator/manager/manager.ts";
 import { type ResourceStatus, resourceStatuses } from "../operator/status/status.ts";
 import type { DomainConfig } from "../protocol/domain-config.ts";
@@ -65,6 +66,8 @@ export class Supervisor {
   #gateways?: Gateways;
   #applied?: { domain: CompiledDomain; resources: CompileInput["resources"] };
   #statuses = new Map<string, ResourceStatus>();
+  readonly #linter = new Linter();
+  #warned?: { warnings: Warnings; findings: Finding[] };
   #turn: Promise<unknown> = Promise.resolve();
   #stale = true;
   #retryAt = Number.POSITIVE_INFINITY;
@@ -168,6 +171,11 @@ export class Supervisor {
     const reporting = this.#manager.gateways(DOMAIN);
     const withStatus = () =>
       resources.map((resource) => ({ ...resource, status: this.#statuses.get(keyOf(resource)) }));
+    const warnings = domain && this.#linter.warnings(domain, resources, new Date());
+    if (warnings && warnings !== this.#warned?.warnings) {
+      this.#warned = { warnings, findings: warningFindings(warnings, this.#source.index) };
+      this.#stale = true;
+    }
     if (domain && (this.#stale || reporting.length < (this.#gateways?.list().length ?? 0))) {
       const whyAbsent = (node: string, replica: number) => this.whyAbsent(node, replica);
       const now = new Date();
@@ -177,6 +185,7 @@ export class Supervisor {
         gateways: reporting,
         now,
         whyAbsent,
+        warnings,
         instanceOf: (name) => this.#gateways?.instanceOf(name),
         managers: LONE_MANAGER,
       });
@@ -202,6 +211,8 @@ export class Supervisor {
       listeners: listeners.sort((a, b) => Number(b.name === this.#ports.main) - Number(a.name === this.#ports.main)),
       frontends,
       errors: [...this.#source.findings, ...(this.#failure ? [this.#failure] : [])],
+      /** The resources' warnings, with their places in the files. */
+      warnings: this.#warned?.findings ?? [],
     };
   }
 

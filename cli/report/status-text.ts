@@ -7,6 +7,7 @@ import { resourceView } from "../../operator/admin/resource-view.ts";
 import { describeDrain } from "../../operator/status/fleet-status.ts";
 import { describeTakeover } from "../../operator/status/standby-status.ts";
 import { gatewayName } from "../../protocol/placement.ts";
+import { warningLines, warningsOf } from "../doctor/warnings.ts";
 import type { ServedStatus } from "../remote/connection.ts";
 import { table } from "../shell/output.ts";
 
@@ -69,6 +70,7 @@ export function formatStatus(status: ServedStatus): string {
     ...gatewayTable(status),
     ...table(["Simulator", "CP", "PID", "URL"], simulators),
     [...problems, ...drains, ...latestTakeovers(status), ...status.errors.map(formatFinding)].join("\n"),
+    warningLines(warningsOf(status)).join("\n"),
   ]
     .filter(Boolean)
     .join("\n\n");

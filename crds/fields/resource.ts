@@ -13,6 +13,7 @@
 
 import { z } from "zod";
 import type { Serving } from "./served.ts";
+import { warningsStatus } from "./warnings.ts";
 
 export const GROUP = "snafleet.io";
 export const VERSION = "v1alpha1";
@@ -95,6 +96,7 @@ export const commonStatus = {
       "x-kubernetes-list-type": "map",
       "x-kubernetes-list-map-keys": ["type"],
     }),
+  ...warningsStatus,
 };
 
 export const managersStatus = {

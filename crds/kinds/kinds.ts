@@ -43,7 +43,12 @@ export type ServedKind = { [Each in Kind]: (typeof KINDS)[Each] extends { servin
 /** A resource as the API server or a file gives it. Only its identity is trusted. */
 export interface UncheckedResource {
   kind: Kind;
-  metadata: { name: string; generation?: number; creationTimestamp?: string | null };
+  metadata: {
+    name: string;
+    generation?: number;
+    creationTimestamp?: string | null;
+    annotations?: Record<string, string>;
+  };
   spec?: unknown;
   status?: unknown;
 }

@@ -376,6 +376,12 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -385,6 +391,35 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
+                type: array
             type: object
         required:
         - spec
@@ -916,6 +951,12 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -989,6 +1030,35 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
+                type: array
             type: object
         required:
         - spec
@@ -1373,6 +1443,12 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -1446,6 +1522,35 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
+                type: array
             type: object
         required:
         - spec
@@ -1655,6 +1760,12 @@ spec:
                 - inContact
                 - quorum
                 type: object
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -1738,6 +1849,35 @@ spec:
                   - voters
                   type: object
                 maxItems: 8
+                type: array
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
                 type: array
             type: object
         required:
@@ -2141,6 +2281,12 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -2150,6 +2296,35 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
+                type: array
             type: object
         required:
         - spec
@@ -2672,6 +2847,12 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -2689,6 +2870,35 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
+                type: array
             type: object
         required:
         - spec
@@ -3978,6 +4188,12 @@ spec:
                 - inContact
                 - quorum
                 type: object
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -4010,6 +4226,35 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
+                type: array
             type: object
         required:
         - spec
@@ -4455,6 +4700,12 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              moreWarnings:
+                description: How many further warnings there are. `snafleet validate`
+                  lists them.
+                maximum: 2147483647
+                minimum: -2147483648
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -4464,6 +4715,35 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              warnings:
+                description: What is in force, and is unlikely to be what was meant.
+                  No condition depends on these.
+                items:
+                  properties:
+                    check:
+                      description: The check's name. The annotation snafleet.io/ignore-warnings
+                        silences the checks that it lists.
+                      type: string
+                    cure:
+                      description: What to do.
+                      type: string
+                    field:
+                      description: The field that the warning is about.
+                      type: string
+                    message:
+                      description: What looks wrong.
+                      type: string
+                    refusesUsers:
+                      description: The mistake keeps users out now.
+                      type: boolean
+                  required:
+                  - check
+                  - field
+                  - message
+                  - cure
+                  type: object
+                maxItems: 16
+                type: array
             type: object
         required:
         - spec

@@ -2,6 +2,7 @@
 
 import type { Client } from "../../io/client.ts";
 import { sourceMatcher, subjectMatcher } from "../../io/client.ts";
+import { wildcardExpression } from "../../io/wildcards.ts";
 import type { AccessRule, DomainConfig, ListenerConfig, PoolConfig } from "../../protocol/domain-config.ts";
 import type { PooledLu } from "../pools/lu-group.ts";
 
@@ -27,14 +28,7 @@ export interface Entitlement {
 function nameMatcher(patterns: readonly string[]): (member: PooledLu) => boolean {
   if (patterns.length === 0) return () => false;
   const exact = new Set(patterns);
-  const wild = patterns.filter((pattern) => /[*?]/.test(pattern));
-  const sources = wild.map((pattern) =>
-    pattern
-      .replace(/[^A-Z0-9*?]/g, "\\$&")
-      .replace(/\*+/g, ".*")
-      .replaceAll("?", "."),
-  );
-  const expression = new RegExp(`^(?:${sources.join("|")})$`);
+  const expression = wildcardExpression(patterns.filter((pattern) => /[*?]/.test(pattern)));
   const matches = (name?: string) => !!name && (exact.has(name) || expression.test(name));
   return ({ lu }) => matches(lu.name) || matches(lu.hostName);
 }
@@ -63,9 +57,15 @@ export class Policy<Rules extends LuRules = LuRules> {
     });
   }
 
+  /** The index of the first rule that matches a client. Undefined if `otherwise` decides. */
+  ruleFor(client: Client): number | undefined {
+    const index = this.#rules.findIndex(({ matches }) => matches(client));
+    return index < 0 ? undefined : index;
+  }
+
   /** What a client may have, by the first rule that matches it. Undefined if it may not connect. */
   grantFor(client: Client): Entitlement | undefined {
-    const rule = this.#rules.find(({ matches }) => matches(client));
+    const rule = this.#rules[this.ruleFor(client) ?? -1];
     if (rule) return rule.grant;
     return this.listener.access.otherwise === "Allow" ? this.#unconfined : undefined;
   }

@@ -1,7 +1,8 @@
 // The metrics that every gateway has, whatever it serves. Each is read when it is scraped.
 
 import type { Metrics, Sample } from "../../io/metrics.ts";
-import type { DomainConfig } from "../../protocol/domain-config.ts";
+import { certificatesInUse } from "../../protocol/certificates.ts";
+import type { Credentials, DomainConfig } from "../../protocol/domain-config.ts";
 import { loadFactorOf, loadPercent, sharesByPoolName } from "../../protocol/load.ts";
 import type { Gateway } from "../gateway.ts";
 import type { UdpNetwork } from "./udp-network.ts";
@@ -10,6 +11,21 @@ interface Context {
   readonly network: UdpNetwork;
   readonly config: DomainConfig | undefined;
   readonly gateway: Gateway | undefined;
+  readonly credentials: Credentials | undefined;
+}
+
+function certificateExpiries({ gateway, credentials }: Context): Sample<"kind" | "resource" | "port" | "use">[] {
+  const ports = [...(gateway?.services.ports.all.values() ?? [])].filter(({ offset }) => offset === 0);
+  return ports.flatMap(({ kind, resource, name: port, settings }) => {
+    const own = settings.tls && credentials?.tls[settings.credentialsKey];
+    const byUse = Map.groupBy(own ? certificatesInUse(own, Date.now()) : [], ({ use }) => use);
+    return [...byUse].map(
+      ([use, all]): Sample<"kind" | "resource" | "port" | "use"> => [
+        { kind, resource, port, use },
+        Math.min(...all.map(({ until }) => until)) / 1000,
+      ],
+    );
+  });
 }
 
 export function addGatewayMetrics(metrics: Metrics, context: Context): void {
@@ -50,6 +66,12 @@ export function addGatewayMetrics(metrics: Metrics, context: Context): void {
     () => context.gateway?.sessions ?? 0,
   );
   single("draining", "1 while the gateway drains.", () => Number(context.gateway?.drain.active ?? false));
+  metrics.sampled(
+    "certificate_expiry_timestamp_seconds",
+    "When the first of a port's certificates expires, by use: `server`, `chain` or `client-ca`.",
+    ["kind", "resource", "port", "use"],
+    () => certificateExpiries(context),
+  );
 
   metrics.sampled(
     "udp_datagrams_total",

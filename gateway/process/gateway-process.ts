@@ -122,6 +122,10 @@ export class GatewayProcess {
     return this.#gateway;
   }
 
+  get credentials(): Credentials | undefined {
+    return this.#credentials;
+  }
+
   get #anyAddress(): string {
     return this.network.hasIpv6 ? "::" : "0.0.0.0";
   }

@@ -31,6 +31,8 @@ export interface ResourceView {
   message?: string;
   /** The kind's columns of `kubectl get`. */
   facts: { name: string; value: string }[];
+  /** Those of the lint pass, if there are any. */
+  warnings?: { check: string; field: string; message: string; cure: string; refusesUsers?: boolean }[];
 }
 
 export interface GatewayView extends PartView {

@@ -1,6 +1,7 @@
 // Any kind's resource in brief, from the table of kinds. `snafleet status` and the console both show this.
 
 import type { PrinterColumn } from "../../crds/fields/resource.ts";
+import { warningsIn } from "../../crds/fields/warnings.ts";
 import { KINDS, type UncheckedResource } from "../../crds/kinds/kinds.ts";
 import { readinessIn } from "../status/conditions.ts";
 import { lowConditionIn } from "../status/low-pools.ts";
@@ -27,5 +28,7 @@ export function resourceView(resource: UncheckedResource, { listeners, frontends
       return { name, value: String(value ?? "-") };
     });
   const state = isReady ? (warning ? "degraded" : "up") : "down";
-  return { kind: resource.kind, name: resource.metadata.name, state, reason, message, facts };
+  const warnings = warningsIn(resource.status);
+  const { kind, metadata } = resource;
+  return { kind, name: metadata.name, state, reason, message, facts, ...(warnings.length > 0 && { warnings }) };
 }

@@ -10,6 +10,7 @@ import type { CompiledDomain } from "../compile/compile.ts";
 import { withoutJoining } from "../fleet/joining.ts";
 import { type ApiClient, CONFLICT, hasStatus, NOT_FOUND } from "../kube/api-client.ts";
 import type { EventRecorder } from "../kube/event-recorder.ts";
+import { Linter } from "../lint/lint.ts";
 import type { ReportingGateway } from "../manager/manager.ts";
 import type { QuorumStatus } from "../manager/quorum.ts";
 import { conditionsOf, readinessIn, type Verdict, waiting } from "../status/conditions.ts";
@@ -33,6 +34,7 @@ export class StatusWriter {
   readonly #api: ApiClient;
   readonly #view: DomainView;
   readonly #events: EventRecorder;
+  readonly #linter = new Linter();
 
   constructor(api: ApiClient, view: DomainView, events: EventRecorder) {
     this.#api = api;
@@ -51,7 +53,8 @@ export class StatusWriter {
       podTrouble(node, pods.get(namespace, gatewayName({ node, replica })));
     const instanceOf = (gateway: string) => instanceIn(this.#view, gateway);
     const { domain } = outcome;
-    const statuses = resourceStatuses({ resources, domain, gateways, now, whyAbsent, instanceOf, managers });
+    const warnings = this.#linter.warnings(domain, outcome.resources, now);
+    const statuses = resourceStatuses({ resources, domain, gateways, now, warnings, whyAbsent, instanceOf, managers });
     const draining = new Set(
       gateways.flatMap(({ node, replica, report }) => (report.drain ? gatewayName({ node, replica }) : [])),
     );

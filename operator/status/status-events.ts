@@ -5,6 +5,7 @@ import { fleetEvents } from "./fleet-status.ts";
 import { lowPoolEvent } from "./low-pools.ts";
 import { describeTakeover } from "./standby-status.ts";
 import type { ResourceStatus } from "./status.ts";
+import { warningEvents } from "./warnings.ts";
 
 type Status = Partial<ResourceStatus> | undefined;
 
@@ -33,5 +34,9 @@ function readinessEvent(before: Status, after: Status): StatusEvent | undefined 
 
 export function statusEvents(before: Status, after: Status): StatusEvent[] {
   const all = [lowPoolEvent(before, after), ...takeoverEvents(before, after), readinessEvent(before, after)];
-  return [...all.filter((event) => event !== undefined), ...fleetEvents(before ?? {}, after ?? {})];
+  return [
+    ...all.filter((event) => event !== undefined),
+    ...fleetEvents(before ?? {}, after ?? {}),
+    ...warningEvents(before, after),
+  ];
 }

@@ -21,6 +21,7 @@ import { servedBy } from "../../protocol/served.ts";
 import type { CompiledDomain } from "../compile/compile.ts";
 import { withoutJoining } from "../fleet/joining.ts";
 import { membersOf, type Observations } from "../fleet/members.ts";
+import type { Warnings } from "../lint/lint.ts";
 import type { ReportingGateway } from "../manager/manager.ts";
 import type { QuorumStatus } from "../manager/quorum.ts";
 import { conditionsOf, ready, type Verdict, verdictOnProblems, verdictWhileScaling } from "./conditions.ts";
@@ -32,6 +33,7 @@ import type { PoolAssessment } from "./pool-status.ts";
 import { assessPool, luTotals } from "./pool-status.ts";
 import { assessServed } from "./served-status.ts";
 import { assessStandby } from "./standby-status.ts";
+import { warningFields } from "./warnings.ts";
 
 /** The fields of every kind's status. A SnaNode's `selector` is left to the caller. */
 export type ResourceStatus = SnaNodeStatus & LuPoolStatus & Tn3270ServerStatus & HotStandbyStatus;
@@ -45,6 +47,7 @@ export interface StatusInput {
   whyAbsent?: WhyAbsent;
   instanceOf?: Observations["instanceOf"];
   managers?: QuorumStatus;
+  warnings?: Warnings;
 }
 
 interface Assessment {
@@ -158,7 +161,8 @@ export function resourceStatuses(input: StatusInput): Map<string, ResourceStatus
       if (assessment?.low) conditions.push(lowCondition(resource, assessment.low, input.now));
       const { managers } = input;
       const showsManagers = managers && "managers" in KINDS[resource.kind].status.shape;
-      return [key, { observedGeneration, conditions, ...assessment?.counts, ...(showsManagers && { managers }) }];
+      const details = { ...assessment?.counts, ...warningFields(input.warnings?.get(key)) };
+      return [key, { observedGeneration, conditions, ...details, ...(showsManagers && { managers }) }];
     }),
   );
 }

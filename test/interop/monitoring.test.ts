@@ -7,9 +7,11 @@ import { join, resolve } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { operatorMetrics } from "../../operator/metrics.ts";
+import { datedSecret, daysFromNow, secret } from "../support/programs/certificates.ts";
 import { freePort, startDemo } from "../support/programs/demo.ts";
 import { S3270 } from "../support/programs/s3270.ts";
 import { eventually } from "../support/runner/eventually.ts";
+import { db2Destination } from "../support/samples/resources.ts";
 
 const ALERTS = resolve("charts/snafleet/files/alerts.yaml");
 const { rules } = parse(readFileSync(ALERTS, "utf8")).groups[0];
@@ -33,7 +35,12 @@ async function serveOperatorMetrics({ resources, gateways, managers }) {
 }
 
 beforeAll(async () => {
-  demo = await startDemo();
+  // This port's certificate is about to expire, so that there is a date and a warning to export.
+  const secure = db2Destination({ port: await freePort(), tls: { secretName: "tls" } });
+  demo = await startDemo({
+    examples: true,
+    manifests: [secure, secret("tls", datedSecret({ until: daysFromNow(5) }))],
+  });
   const refused = new S3270();
   terminal = new S3270();
   cleanUps.push(
@@ -112,6 +119,8 @@ test.for(rules)("$alert uses only metrics and labels that are exported", async (
 
 const series = (name, labels, values) => ({ series: `${name}{namespace="bank",${labels}}`, values });
 const condition = (labels, values) => [series("snafleet_resource_condition", `name="east",${labels}`, values)];
+/** promtool's clock starts at 0. */
+const expiry = (seconds) => [series("snafleet_certificate_expiry_timestamp_seconds", 'use="server"', `${seconds}x30`)];
 const OPERATOR = 'job="snafleet-operator"';
 /** Each gives samples a minute apart, of health or of that trouble. */
 const SERIES = {
@@ -138,6 +147,11 @@ const SERIES = {
       series("snafleet_tn3270_host_seconds_bucket", `le="${le}"`, `0+${count}x30`),
     ),
   SnafleetDatagramsDropped: (bad) => [series("snafleet_udp_drops_total", 'pod="east-0"', bad ? "0+1x30" : "7x30")],
+  SnafleetCertificateExpiring: (bad) => expiry((bad ? 13 : 15) * 86_400),
+  SnafleetCertificateExpired: (bad) => expiry(bad ? 60 : 86_400),
+  SnafleetWarnings: (bad) => [
+    series("snafleet_resource_warnings", `check="${bad ? "shadowed-rule" : "certificate-expiring"}"`, "1x30"),
+  ],
 };
 
 test("promtool finds that each alert fires in its trouble, and not in what only looks like it", () => {

@@ -13,7 +13,7 @@ const ORDER = [
   "standalone",
   "manifests",
   ...within("operator", [".", "controller", "children", "kube", "console", "console/browser", "admin", "advertising"]),
-  ...within("operator", ["status", "leader", "fleet", "standby", "manager", "tracking", "compile"]),
+  ...within("operator", ["status", "lint", "leader", "fleet", "standby", "manager", "tracking", "compile"]),
   ...within("gateway", ["process", "diagnosis", "."]),
   ...within("gateway/services", ["tn3270", "cics", "db2", "lu0", "appc", "."]),
   ...within("gateway", ["admission", "downstream", "telnet", "targets", "links", "pools", "lifecycle"]),
@@ -29,7 +29,7 @@ const ORDER = [
 
 const BENEATH_OPERATOR = ["protocol", "crds", "net", "io"];
 const WITHOUT_KUBERNETES = ORDER.slice(ORDER.indexOf("operator/console"), ORDER.indexOf("operator/compile") + 1);
-const FILES_TO_RESOURCES = ["operator/compile", "protocol", "crds", "sna", "io"];
+const FILES_TO_RESOURCES = ["operator/lint", "operator/compile", "protocol", "crds", "sna", "io"];
 
 /** What each top folder may import besides itself. The command line and the benchmarks may import all below them. */
 const LAYERS = {

@@ -171,6 +171,38 @@ spec:
                       observedGeneration:
                         description: The generation that the condition is about.
                         type: integer
+                warnings:
+                  description: What is in force, and is unlikely to be what was meant. No condition depends on these.
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - check
+                      - field
+                      - message
+                      - cure
+                    properties:
+                      check:
+                        type: string
+                        description: The check's name. The annotation snafleet.io/ignore-warnings silences the checks that it lists.
+                      field:
+                        type: string
+                        description: The field that the warning is about.
+                      message:
+                        type: string
+                        description: What looks wrong.
+                      cure:
+                        type: string
+                        description: What to do.
+                      refusesUsers:
+                        description: The mistake keeps users out now.
+                        type: boolean
+                moreWarnings:
+                  description: How many further warnings there are. `snafleet validate` lists them.
+                  type: integer
+                  minimum: -2147483648
+                  maximum: 2147483647
                 managers:
                   description: The domain's managers, as the leader last saw them.
                   type: object

@@ -89,3 +89,24 @@ groups:
         annotations:
           summary: Gateway {{ $labels.namespace }}/{{ $labels.pod }} drops the host's datagrams.
           description: Its receive buffer overflows. Give it more CPU, or raise net.core.rmem_max on its machine.
+      - alert: SnafleetCertificateExpiring
+        expr: min by (namespace, resource, port, use) (snafleet_certificate_expiry_timestamp_seconds{namespace!=""}) - time() < 14 * 86400 > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: The {{ $labels.use }} certificate at port {{ $labels.port }} of {{ $labels.namespace }}/{{ $labels.resource }} expires within 14 days.
+          description: Renew it in its Secret, which ends no session. "snafleet doctor" gives the date and the Secret.
+      - alert: SnafleetCertificateExpired
+        expr: min by (namespace, resource, port, use) (snafleet_certificate_expiry_timestamp_seconds{namespace!=""}) - time() <= 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: The {{ $labels.use }} certificate at port {{ $labels.port }} of {{ $labels.namespace }}/{{ $labels.resource }} has expired.
+          description: TLS handshakes that depend on it fail. Renew it in its Secret, which "snafleet doctor" names.
+      - alert: SnafleetWarnings
+        expr: sum by (namespace, kind, name, check) (snafleet_resource_warnings{namespace!="",check!~"certificate-expir.*"}) > 0
+        for: 15m
+        labels: { severity: info }
+        annotations:
+          summary: "{{ $labels.kind }} {{ $labels.namespace }}/{{ $labels.name }} has the warning {{ $labels.check }}."
+          description: '"kubectl describe" gives the field and the cure. The annotation snafleet.io/ignore-warnings silences it.'

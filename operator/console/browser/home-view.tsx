@@ -6,6 +6,7 @@ import { call, usePoll } from "./client.ts";
 import { EventsView } from "./events-view.tsx";
 import { Bar, Card, count, Empty, plural, State, sum, Table, Time } from "./parts.tsx";
 import { Topology } from "./topology.tsx";
+import { WarningsNotice } from "./warnings.tsx";
 
 const MAX_TROUBLES = 4;
 const LATEST_EVENTS = 5;
@@ -138,6 +139,7 @@ export function HomeView({ overview }: { overview: Overview }) {
   return (
     <>
       <Troubles overview={overview} />
+      <WarningsNotice overview={overview} />
       <Figures overview={overview} />
       <Card title="Topology">
         <Topology overview={overview} />

@@ -1,11 +1,14 @@
 // A table for each kind. The manager supplies the columns, so a new kind needs nothing here.
 import type { Overview } from "../../admin/api.ts";
 import { Card, Empty, State, Table } from "./parts.tsx";
+import { WarningsCard } from "./warnings.tsx";
 
-export function ResourcesView({ overview: { resources } }: { overview: Overview }) {
+export function ResourcesView({ overview }: { overview: Overview }) {
+  const { resources } = overview;
   if (resources.length === 0) return <Empty>The domain has no resources.</Empty>;
   return (
     <>
+      <WarningsCard overview={overview} />
       {[...Map.groupBy(resources, ({ kind }) => kind)].map(([kind, ofKind]) => (
         <Card key={kind} title={kind}>
           <Table

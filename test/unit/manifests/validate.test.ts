@@ -81,7 +81,11 @@ describe("manifests together", () => {
   });
 
   test("a Secret is checked if it is there, and never quoted", async () => {
-    const domain = asYaml(snaNode(), luPool("tellers"), tn3270Server({ tls: { secretName: "cert" } }));
+    const domain = asYaml(
+      snaNode(),
+      luPool("tellers"),
+      tn3270Server({ defaultDisplayPool: "tellers", tls: { secretName: "cert" } }),
+    );
     const secret = (entries) => asYaml({ apiVersion: "v1", kind: "Secret", metadata: { name: "cert" }, ...entries });
     const pem = selfSignedSecret();
     const data = Object.fromEntries(Object.entries(pem).map(([name, text]) => [name, btoa(text)]));
