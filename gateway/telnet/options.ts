@@ -7,13 +7,14 @@ import { Telnet } from "./codes.ts";
 import { encodeCommand } from "./telnet.ts";
 
 /** The verb by which we turn a side's option on: DO for the client's, and WILL for ours. */
-export type Side = typeof Telnet.DO | typeof Telnet.WILL;
-export const BOTH_SIDES: readonly Side[] = [Telnet.DO, Telnet.WILL];
+export type OptionSide = typeof Telnet.DO | typeof Telnet.WILL;
+export const BOTH_SIDES: readonly OptionSide[] = [Telnet.DO, Telnet.WILL];
 
-const refusalFor = (side: Side) => (side === Telnet.DO ? Telnet.DONT : Telnet.WONT);
-const keyOf = (side: Side, option: number) => side * 256 + option;
+const refusalFor = (side: OptionSide) => (side === Telnet.DO ? Telnet.DONT : Telnet.WONT);
+const keyOf = (side: OptionSide, option: number) => side * 256 + option;
 
-export const sideOf = (verb: number): Side => (verb === Telnet.DO || verb === Telnet.DONT ? Telnet.WILL : Telnet.DO);
+export const sideOf = (verb: number): OptionSide =>
+  verb === Telnet.DO || verb === Telnet.DONT ? Telnet.WILL : Telnet.DO;
 export const isYes = (verb: number): boolean => verb === Telnet.DO || verb === Telnet.WILL;
 
 export class TelnetOptions {
@@ -24,16 +25,16 @@ export class TelnetOptions {
     private readonly peer: { write(data: Buffer): void },
   ) {}
 
-  isOn(side: Side, option: number): boolean {
+  isOn(side: OptionSide, option: number): boolean {
     return (side === Telnet.DO ? this.inForce.theirs : this.inForce.ours).includes(option);
   }
 
-  awaits(side: Side, option: number): boolean {
+  awaits(side: OptionSide, option: number): boolean {
     return this.#asked.includes(keyOf(side, option));
   }
 
   /** Asks, in one write, for each side that is neither on nor asked for. */
-  ask(option: number, ...sides: Side[]): void {
+  ask(option: number, ...sides: OptionSide[]): void {
     const needed = sides.filter((side) => !this.isOn(side, option) && !this.awaits(side, option));
     if (needed.length === 0) return;
     this.#asked.push(...needed.map((side) => keyOf(side, option)));
@@ -61,7 +62,7 @@ export class TelnetOptions {
   }
 
   /** Makes a new list, which has none of the spare room that a grown one would keep for the whole session. */
-  #set(side: Side, option: number, on: boolean): void {
+  #set(side: OptionSide, option: number, on: boolean): void {
     const list = side === Telnet.DO ? "theirs" : "ours";
     this.inForce[list] = this.inForce[list].filter((each) => each !== option).concat(on ? [option] : []);
   }

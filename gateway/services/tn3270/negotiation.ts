@@ -13,7 +13,7 @@ import { z } from "zod";
 import { modelString } from "../../../sna/3270/model-string.ts";
 import { type LuRefusal, type LuRequest, refusal } from "../../pools/lu-request.ts";
 import { Feature, Option, Telnet, TerminalType, Word } from "../../telnet/codes.ts";
-import { BOTH_SIDES, isYes, type Side, sideOf, TelnetOptions } from "../../telnet/options.ts";
+import { BOTH_SIDES, isYes, type OptionSide, sideOf, TelnetOptions } from "../../telnet/options.ts";
 import { encodeCommand, encodeSubnegotiation } from "../../telnet/telnet.ts";
 import { functionsFor, prints, splitType, textOf, typeOf } from "./device-types.ts";
 import { LIMITS } from "./limits.ts";
@@ -157,7 +157,7 @@ export class Negotiation {
     return functionsFor(this.#type, this.user.listener.withhold);
   }
 
-  #allows(side: Side, option: number): boolean {
+  #allows(side: OptionSide, option: number): boolean {
     if (option === Option.Tn3270e) return this.state.extended;
     return PLAIN_OPTIONS.includes(option) || (option === Option.TerminalType && side === Telnet.DO);
   }
