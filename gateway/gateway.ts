@@ -34,6 +34,7 @@ import { Downstream } from "./downstream/downstream.ts";
 import { HostLus } from "./downstream/host-lus.ts";
 import { DrainProgress, firstNames } from "./lifecycle/drain.ts";
 import { Fencing } from "./lifecycle/fencing.ts";
+import { LostPeers } from "./lifecycle/lost-peers.ts";
 import { type Family, ImplicitLinks } from "./links/implicit-links.ts";
 import { Links } from "./links/links.ts";
 import { Balancer } from "./pools/balancer.ts";
@@ -85,6 +86,7 @@ export class Gateway {
   readonly downstream: Downstream;
   readonly services: Services;
   readonly #dlur: Dlur;
+  readonly #peers: LostPeers;
   readonly #review: Timer;
   #revision = 0;
   #leavingPools?: string[];
@@ -94,8 +96,10 @@ export class Gateway {
     readonly self: GatewayId,
     nodeConfig: NodeConfig,
   ) {
-    const { environment, log, peers, ownAddress, run } = surroundings;
+    const { environment, log, ownAddress, run } = surroundings;
     const { timers } = environment;
+    const peers = new LostPeers(timers, surroundings.peers);
+    this.#peers = peers;
     this.name = gatewayName(self);
     this.node = new AppnNode(environment, identityOf(nodeConfig, self.replica));
     this.#dlur = new Dlur(this.node);
@@ -115,7 +119,9 @@ export class Gateway {
     this.admission = new Admission(timers, { self, allocator, balancer: this.balancer, peers, random });
     const hostLus = new HostLus(this.inventory, this.links, this.fencing);
     this.downstream = new Downstream(this.node, this.#dlur, hostLus, this.drain, log, this.links.drivers);
-    this.services = new Services(SERVICES, this.#serviceContext(surroundings), (key) => surroundings.tokensOf?.(key));
+    this.services = new Services(SERVICES, this.#serviceContext({ ...surroundings, peers }), (key) =>
+      surroundings.tokensOf?.(key),
+    );
     this.drain.workloads.push(this.services, this.downstream);
     this.#review = timers.create(() => {
       this.drain.review();
@@ -128,6 +134,7 @@ export class Gateway {
   apply(config: DomainConfig): void {
     this.#revision = config.revision;
     const own = config.nodes.find(({ name }) => name === this.self.node);
+    this.#peers.apply(config);
     this.balancer.apply(config);
     this.admission.apply(config);
     this.inventory.apply(config);

@@ -10,6 +10,7 @@ import { ClusterEvents } from "./controller/cluster-events.ts";
 import { type ControllerOptions, DomainController } from "./controller/domain-controller.ts";
 import { DomainView } from "./controller/domain-view.ts";
 import { ManagerPeers, type ManagerPeersOptions } from "./controller/manager-peers.ts";
+import { PodRefusals } from "./controller/pod-refusals.ts";
 import { podTrouble } from "./controller/pod-state.ts";
 import type { ApiClient } from "./kube/api-client.ts";
 import { Mirrors } from "./kube/mirrors.ts";
@@ -40,6 +41,7 @@ export class ServedDomain implements AdminDomain {
   readonly #replica: Replica;
   readonly #own: Mirrors;
   readonly #events: ClusterEvents;
+  readonly #refusals: PodRefusals;
   /** When the caches were first full, and so the manager could first admit this domain's gateways. */
   #startedAt?: number;
   #stopped = false;
@@ -50,6 +52,7 @@ export class ServedDomain implements AdminDomain {
     this.namespace = namespace;
     this.#replica = replica;
     this.#events = new ClusterEvents(api, namespace);
+    this.#refusals = new PodRefusals(api, () => this.controller?.reportsChanged());
     this.#own = new Mirrors({ api, log, namespace, onChange: () => onChange(namespace) });
     this.view = new DomainView(namespace, shared, this.#own);
     this.managerPeers = new ManagerPeers({
@@ -93,7 +96,9 @@ export class ServedDomain implements AdminDomain {
   }
 
   whyAbsent(node: string, replica: number) {
-    return podTrouble(node, this.view.pods.get(this.namespace, gatewayName({ node, replica })));
+    const pod = this.view.pods.get(this.namespace, gatewayName({ node, replica }));
+    const statefulSet = pod ? undefined : this.view.statefulSets.get(this.namespace, node);
+    return podTrouble(node, pod, statefulSet && this.#refusals.of(statefulSet));
   }
 
   events() {
@@ -143,6 +148,7 @@ export class ServedDomain implements AdminDomain {
       record: this.record,
       settings,
       gateways: () => this.gateways(),
+      whyAbsent: (node, replica) => this.whyAbsent(node, replica),
       managerPeers: this.managerPeers,
       heartbeats: manager.heartbeatsOf(this.namespace),
       managerStartedAt: this.#startedAt,

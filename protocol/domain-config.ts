@@ -242,6 +242,13 @@ export function cpIdentityOf({ netId, cpName, nodeId, role = "EndNode" }: NodeCo
   return `${netId}.${cpName} ${nodeId}${role === "EndNode" ? "" : ` ${role}`}`;
 }
 
+/** The node as it was when `cpIdentityOf` gave that text. Any other text leaves it as it is. */
+export function withCpIdentity(config: NodeConfig, identity: string | undefined): NodeConfig {
+  const [, netId, cpName, nodeId, role] = /^([^. ]+)\.(\S+) (\S+)(?: (\w+))?$/.exec(identity ?? "") ?? [];
+  if (!netId || !cpName || !nodeId) return config;
+  return { ...config, netId, cpName, nodeId, role: node.shape.role.safeParse(role).data };
+}
+
 export function addressesOf(range: LuRange): number[] {
   return range.addresses.flatMap(([first, last]) => Array.from({ length: last - first + 1 }, (_, n) => first + n));
 }

@@ -4,6 +4,7 @@ import { DRAIN_REASONS, MAX_NAMED } from "../crds/fields/drains.ts";
 import { usesPlaceholder } from "../crds/fields/templates.ts";
 import type { DomainConfig, PoolConfig } from "./domain-config.ts";
 import type { GatewayReport, PartReport } from "./messages.ts";
+import type { GatewayId } from "./placement.ts";
 
 /** A drain that the leader has decided. An eviction is not among them: the gateway learns of that first. */
 const drain = z.object({
@@ -15,6 +16,32 @@ const drain = z.object({
   seconds: z.number().optional(),
   /** When the leader found the deadline passed. The gateway then ends its sessions. */
   expiredAt: z.number().optional(),
+  /** The gateway was an extra one, and its drain has no deadline. */
+  untilEmpty: z.boolean().optional(),
+  /**
+   * A rollout is about to end the sessions of its outdated gateways, so this one must get no new client. A gateway of
+   * release 0.1.0 ignores this: the managers take it out of its Services, and newer gateways hand it no one.
+   */
+  closed: z.boolean().optional(),
+});
+
+/** A gateway whose pod or process is said to run, and that the managers do not hear. */
+const lostGateway = z.object({
+  replica: z.number(),
+  /** The pod's uid or the process id. */
+  instance: z.string(),
+  run: z.string().optional(),
+  /** The Kubernetes node of its pod. */
+  machine: z.string().optional(),
+  since: z.number(),
+});
+
+const rollout = z.object({
+  /** The replica that the rollout last added or replaced. */
+  trial: z.number().optional(),
+  held: z.enum(["Paused", "OutsideWindow"]).optional(),
+  /** The other nodes whose rollouts go in step with this one. */
+  linked: z.array(z.string()).optional(),
 });
 
 export const fleetSchema = z.object({
@@ -27,8 +54,10 @@ export const fleetSchema = z.object({
   size: z.number(),
   /** A rollout's extra gateway may not raise the size above this. */
   ceiling: z.number(),
-  /** An extra gateway stands in while others are replaced or evicted. */
+  /** An extra gateway stands in while others are replaced, evicted or lost. */
   surging: z.boolean(),
+  /** How many do, if more than one. */
+  extras: z.number().optional(),
   /**
    * The replicas from `from` up were just added, so status does not yet count them as faults. The leader sets `since`.
    */
@@ -44,6 +73,16 @@ export const fleetSchema = z.object({
     })
     .optional(),
   drains: z.array(drain),
+  /** These two are the SnaNode's `rollout.paused` and `rollout.window`. */
+  paused: z.boolean().optional(),
+  window: z
+    .object({ days: z.array(z.string()).optional(), start: z.string(), end: z.string(), timeZone: z.string() })
+    .optional(),
+  /** Present from when a gateway is outdated until its last successor serves. */
+  rollout: rollout.optional(),
+  /** The version from which pods may be made. While this is not the wanted one, they are made from the former. */
+  version: z.string().optional(),
+  lost: z.array(lostGateway).optional(),
 });
 
 const users = z.array(z.string().max(128)).max(MAX_NAMED);
@@ -69,6 +108,22 @@ export const fleetReportFields = {
 
 export type Drain = z.infer<typeof drain>;
 export type FleetConfig = z.infer<typeof fleetSchema>;
+export type LostGateway = z.infer<typeof lostGateway>;
+export type RolloutHold = NonNullable<z.infer<typeof rollout>["held"]>;
+
+type Fleets = Pick<DomainConfig, "fleets">;
+
+export const extrasOf = ({ surging, extras = 1 }: FleetConfig) => (surging ? extras : 0);
+
+/** How many gateways should take clients. */
+export const servingCount = (fleet: FleetConfig) => fleet.wanted + extrasOf(fleet);
+
+export const lossOf = ({ fleets }: Fleets, { node, replica }: GatewayId) =>
+  fleets?.[node]?.lost?.find((each) => each.replica === replica);
+
+/** Whether a rollout has closed the gateway to new clients. */
+export const isClosed = ({ fleets }: Fleets, { node, replica }: GatewayId) =>
+  fleets?.[node]?.drains.some((each) => each.replica === replica && each.closed) ?? false;
 
 export const deadlineOf = ({ since, seconds }: Pick<Drain, "since" | "seconds">, { drainSeconds }: FleetConfig) =>
   since + (seconds ?? drainSeconds) * 1000;

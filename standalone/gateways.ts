@@ -159,8 +159,8 @@ export class Gateways {
     return endpointAt(address);
   }
 
-  #start({ node, replica }: Slot, { address, httpPort, peerPort, loopbackPort }: ChildEndpoint): Child {
-    const own = { node, replica, address, "http-port": httpPort, "peer-port": peerPort };
+  #start({ node, replica, identity }: Slot, { address, httpPort, peerPort, loopbackPort }: ChildEndpoint): Child {
+    const own = { node, replica, identity: identity?.running, address, "http-port": httpPort, "peer-port": peerPort };
     const args = Object.entries(own).map(([option, value]) => `--${option}=${value}`);
     if (loopbackPort) args.push(`--loopback-port=${loopbackPort}`);
     const { advertisedBeside } = this.#options;

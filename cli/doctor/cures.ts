@@ -5,6 +5,16 @@ export const STEPS = ["Manifests", "Gateway", "Link", "XID", "CP-CP", "DLUR", "P
 export type Step = (typeof STEPS)[number];
 
 const BY_WORDS: [RegExp, string][] = [
+  [
+    /(on|lost) machine \S+\. /,
+    'See whether the machine runs: "kubectl get nodes". If it does, the gateway hangs or cannot reach the managers on ' +
+      `TCP port ${MANAGER_PORT}. If it does not, switch it off and taint it as shown. Never force the pod's deletion while it may run.`,
+  ],
+  [
+    /the API server refuses its pod/,
+    "Change the SnaNode's pod, such as its resources or securityContext, or the quota or policy that the message names.",
+  ],
+  [/its pod does not exist/, "Read the StatefulSet's events, which show a quota or a policy that refuses the pod."],
   [/stopped by an operator/, 'Start it again with "snafleet start link NAME" or "snafleet start pu NAME".'],
   [/cannot find the address/, "Correct the link's host in the SnaNode, or add that name to DNS."],
   [
@@ -18,7 +28,7 @@ const BY_WORDS: [RegExp, string][] = [
   [/runs no gateway at/, "Correct the link's host, or raise the replicas of the SnaNode that it names."],
   [
     /ErrImage|ImagePull|InvalidImageName/,
-    "Check the chart's image and imagePullSecrets, and that the image is pushed.",
+    "Check the chart's image or the SnaNode's pod.image, the imagePullSecrets, and that the image is pushed.",
   ],
   [/Unschedulable/, "Add a machine that fits, or lower the SnaNode's replicas or what its pods ask for."],
   [

@@ -59,10 +59,13 @@ function ofPod({ api }: Cluster, { metadata, status }: KubeObject): [string, Rep
     () =>
       api.text({ method: "GET", path, query, timeoutMs: ANSWER_MS });
   const log = `${pathOf(POD, metadata)}/log`;
-  const { containerStatuses = [] } = (status ?? {}) as { containerStatuses?: { restartCount: number }[] };
+  const { containerStatuses = [] } = (status ?? {}) as { containerStatuses?: { name: string; restartCount: number }[] };
+  // Our container is named after its pod's component. Others may have been injected beside it.
+  const own = containerStatuses.find((each) => each.name === metadata.labels?.["app.kubernetes.io/component"]);
+  const query = { ...LOG_LIMITS, ...(own && { container: own.name }) };
   const files = {
-    "log.txt": read(log, LOG_LIMITS),
-    ...(containerStatuses[0]?.restartCount && { "previous-log.txt": read(log, { ...LOG_LIMITS, previous: "true" }) }),
+    "log.txt": read(log, query),
+    ...(own?.restartCount && { "previous-log.txt": read(log, { ...query, previous: "true" }) }),
     ...(metadata.labels?.["app.kubernetes.io/component"] !== "simulator" && {
       "metrics.txt": read(`${pathOf(POD, { namespace, name: `${name}:${HTTP_PORT}` })}/proxy/metrics`),
     }),

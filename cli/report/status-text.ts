@@ -4,7 +4,7 @@ import { printable } from "../../io/text.ts";
 import { formatFinding } from "../../manifests/finding.ts";
 import type { ResourceView } from "../../operator/admin/api.ts";
 import { resourceView } from "../../operator/admin/resource-view.ts";
-import { describeDrain } from "../../operator/status/fleet-status.ts";
+import { describeDrain, describeLingering } from "../../operator/status/fleet-status.ts";
 import { describeTakeover } from "../../operator/status/standby-status.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import { warningLines, warningsOf } from "../doctor/warnings.ts";
@@ -62,8 +62,11 @@ export function formatStatus(status: ServedStatus): string {
     .filter(({ state }) => state !== "up")
     .map(({ kind, name, message }) => printable(`${kind}/${name}: ${message}`));
   const drains = known
-    .flatMap((resource) => resource.status?.draining ?? [])
-    .map((row) => printable(describeDrain(row)));
+    .flatMap(({ status }) => [
+      ...(status?.draining ?? []).map(describeDrain),
+      ...(status?.lingering ?? []).map(describeLingering),
+    ])
+    .map((line) => printable(line));
   return [
     managersLine(status),
     ...resourceTables(views),

@@ -833,14 +833,55 @@ spec:
                       minimum: 0
                       maximum: 86400
                 rollout:
-                  description: How capacity is kept up while pods are replaced or evicted.
+                  description: When pods are replaced, and how capacity is kept up meanwhile.
                   default: {}
                   type: object
                   properties:
                     surge:
                       default: true
-                      description: Runs one more gateway while one is replaced, if the largest replica count leaves room.
+                      description: Runs one more gateway while one is replaced, evicted or lost, if the largest replica count leaves room.
                       type: boolean
+                    paused:
+                      description: While true, no gateway is replaced, and one that drains for a rollout takes logons again.
+                      type: boolean
+                    window:
+                      description: Outside these hours, a rollout is as if paused.
+                      type: object
+                      required:
+                        - start
+                        - end
+                      properties:
+                        days:
+                          description: The days on which it opens. Unset, every day.
+                          minItems: 1
+                          maxItems: 7
+                          type: array
+                          items:
+                            type: string
+                            enum:
+                              - Mon
+                              - Tue
+                              - Wed
+                              - Thu
+                              - Fri
+                              - Sat
+                              - Sun
+                        start:
+                          type: string
+                          maxLength: 5
+                          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9]$
+                          description: When it opens, as HH:MM.
+                        end:
+                          type: string
+                          maxLength: 5
+                          pattern: ^([01][0-9]|2[0-3]):[0-5][0-9]$
+                          description: When it closes, as HH:MM. A time that is not after `start` is on the next day.
+                        timeZone:
+                          default: UTC
+                          description: An IANA time zone, such as Europe/Berlin.
+                          type: string
+                          minLength: 1
+                          maxLength: 64
                 disruptionBudget:
                   description: The fleet's PodDisruptionBudget.
                   default: {}
@@ -889,6 +930,11 @@ spec:
                       message: may not have app.kubernetes.io/name, app.kubernetes.io/component, app.kubernetes.io/managed-by, snafleet.io/node, by which the operator finds its pods
                       fieldPath: .labels
                   properties:
+                    image:
+                      description: In place of the image that the chart gives all gateways.
+                      type: string
+                      maxLength: 512
+                      pattern: ^[A-Za-z0-9][-A-Za-z0-9._:/@]*$
                     labels:
                       description: Added to each pod.
                       type: object
@@ -1166,6 +1212,63 @@ spec:
                         description: The first of the PUs that exist once, and have yet to move.
                         items:
                           type: string
+                lingering:
+                  description: Extra gateways that are no longer needed, and stay until they are empty.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - sessions
+                      - users
+                      - pus
+                      - gateway
+                      - since
+                    properties:
+                      sessions:
+                        type: integer
+                        minimum: -2147483648
+                        maximum: 2147483647
+                        description: Those that are left, with the ones that it passes on to other gateways.
+                      users:
+                        maxItems: 10
+                        type: array
+                        description: The first of them, by LU and client address.
+                        items:
+                          type: string
+                      pus:
+                        maxItems: 10
+                        type: array
+                        description: The first of the PUs that exist once, and have yet to move.
+                        items:
+                          type: string
+                      gateway:
+                        type: string
+                        description: The extra gateway.
+                      since:
+                        type: string
+                        format: date-time
+                        description: When it was no longer needed.
+                lost:
+                  description: Gateways that are lost, and so get no clients.
+                  maxItems: 32
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - gateway
+                      - since
+                    properties:
+                      gateway:
+                        type: string
+                        description: The gateway.
+                      machine:
+                        description: The Kubernetes node of its pod.
+                        type: string
+                      since:
+                        type: string
+                        format: date-time
+                        description: When the managers judged it lost.
                 selector:
                   description: The label selector of the node's pods, for autoscalers.
                   type: string

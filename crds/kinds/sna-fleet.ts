@@ -3,6 +3,7 @@ import { z } from "zod";
 import { DRAIN_REASONS, MAX_DRAIN_SECONDS, MAX_NAMED } from "../fields/drains.ts";
 import { between, count, objectName, secretName } from "../fields/resource.ts";
 import { withRules } from "../fields/rules.ts";
+import { rollout } from "./rollout-fields.ts";
 
 export const MAX_REPLICAS = 256;
 export const MAX_DRAIN_ROWS = 32;
@@ -95,6 +96,12 @@ const spread = z.strictObject({
 
 const pod = withRules(
   z.strictObject({
+    image: z
+      .string()
+      .max(512)
+      .regex(/^[A-Za-z0-9][-A-Za-z0-9._:/@]*$/, "must be an image's name, such as registry.example.com/snafleet:0.2.0")
+      .optional()
+      .describe("In place of the image that the chart gives all gateways."),
     labels: strings.optional().describe("Added to each pod."),
     annotations: strings.optional().describe("Added to each pod."),
     resources: z
@@ -139,15 +146,7 @@ export const fleetFields = {
     })
     .prefault({})
     .describe("For a scale-in, a rollout, an eviction, `snafleet drain` and the removal of a LuPool."),
-  rollout: z
-    .strictObject({
-      surge: z
-        .boolean()
-        .default(true)
-        .describe("Runs one more gateway while one is replaced, if the largest replica count leaves room."),
-    })
-    .prefault({})
-    .describe("How capacity is kept up while pods are replaced or evicted."),
+  rollout,
   disruptionBudget: z
     .strictObject({
       maxUnavailable: between(0, MAX_REPLICAS)
@@ -176,8 +175,25 @@ const drainRow = z.object({
 
 export type DrainRow = z.infer<typeof drainRow>;
 
+const extraRow = drainRow.pick({ sessions: true, users: true, pus: true }).extend({
+  gateway: z.string().describe("The extra gateway."),
+  since: time("When it was no longer needed."),
+});
+
+const lostRow = z.object({
+  gateway: z.string().describe("The gateway."),
+  machine: z.string().optional().describe("The Kubernetes node of its pod."),
+  since: time("When the managers judged it lost."),
+});
+
 export const fleetStatus = {
   desiredReplicas: count("What `replicas` or autoscaling calls for."),
   sessions: count("LUs in use and conversations in progress, over all gateways."),
   draining: z.array(drainRow).max(MAX_DRAIN_ROWS).optional().describe("What drains, and who is left."),
+  lingering: z
+    .array(extraRow)
+    .max(MAX_DRAIN_ROWS)
+    .optional()
+    .describe("Extra gateways that are no longer needed, and stay until they are empty."),
+  lost: z.array(lostRow).max(MAX_DRAIN_ROWS).optional().describe("Gateways that are lost, and so get no clients."),
 };

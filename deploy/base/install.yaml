@@ -3811,6 +3811,11 @@ spec:
                       type: string
                     description: Added to each pod.
                     type: object
+                  image:
+                    description: In place of the image that the chart gives all gateways.
+                    maxLength: 512
+                    pattern: ^[A-Za-z0-9][-A-Za-z0-9._:/@]*$
+                    type: string
                   labels:
                     additionalProperties:
                       type: string
@@ -3939,13 +3944,56 @@ spec:
                 type: string
               rollout:
                 default: {}
-                description: How capacity is kept up while pods are replaced or evicted.
+                description: When pods are replaced, and how capacity is kept up meanwhile.
                 properties:
+                  paused:
+                    description: While true, no gateway is replaced, and one that
+                      drains for a rollout takes logons again.
+                    type: boolean
                   surge:
                     default: true
-                    description: Runs one more gateway while one is replaced, if the
-                      largest replica count leaves room.
+                    description: Runs one more gateway while one is replaced, evicted
+                      or lost, if the largest replica count leaves room.
                     type: boolean
+                  window:
+                    description: Outside these hours, a rollout is as if paused.
+                    properties:
+                      days:
+                        description: The days on which it opens. Unset, every day.
+                        items:
+                          enum:
+                          - Mon
+                          - Tue
+                          - Wed
+                          - Thu
+                          - Fri
+                          - Sat
+                          - Sun
+                          type: string
+                        maxItems: 7
+                        minItems: 1
+                        type: array
+                      end:
+                        description: When it closes, as HH:MM. A time that is not
+                          after `start` is on the next day.
+                        maxLength: 5
+                        pattern: ^([01][0-9]|2[0-3]):[0-5][0-9]$
+                        type: string
+                      start:
+                        description: When it opens, as HH:MM.
+                        maxLength: 5
+                        pattern: ^([01][0-9]|2[0-3]):[0-5][0-9]$
+                        type: string
+                      timeZone:
+                        default: UTC
+                        description: An IANA time zone, such as Europe/Berlin.
+                        maxLength: 64
+                        minLength: 1
+                        type: string
+                    required:
+                    - start
+                    - end
+                    type: object
                 type: object
               routeResistance:
                 description: How unwilling a NetworkNode is to carry others' sessions.
@@ -4138,6 +4186,46 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              lingering:
+                description: Extra gateways that are no longer needed, and stay until
+                  they are empty.
+                items:
+                  properties:
+                    gateway:
+                      description: The extra gateway.
+                      type: string
+                    pus:
+                      description: The first of the PUs that exist once, and have
+                        yet to move.
+                      items:
+                        type: string
+                      maxItems: 10
+                      type: array
+                    sessions:
+                      description: Those that are left, with the ones that it passes
+                        on to other gateways.
+                      maximum: 2147483647
+                      minimum: -2147483648
+                      type: integer
+                    since:
+                      description: When it was no longer needed.
+                      format: date-time
+                      type: string
+                    users:
+                      description: The first of them, by LU and client address.
+                      items:
+                        type: string
+                      maxItems: 10
+                      type: array
+                  required:
+                  - sessions
+                  - users
+                  - pus
+                  - gateway
+                  - since
+                  type: object
+                maxItems: 32
+                type: array
               links:
                 description: Links defined, over all replicas.
                 maximum: 2147483647
@@ -4148,6 +4236,26 @@ spec:
                 maximum: 2147483647
                 minimum: 0
                 type: integer
+              lost:
+                description: Gateways that are lost, and so get no clients.
+                items:
+                  properties:
+                    gateway:
+                      description: The gateway.
+                      type: string
+                    machine:
+                      description: The Kubernetes node of its pod.
+                      type: string
+                    since:
+                      description: When the managers judged it lost.
+                      format: date-time
+                      type: string
+                  required:
+                  - gateway
+                  - since
+                  type: object
+                maxItems: 32
+                type: array
               lus:
                 description: LUs defined, at the present replica count.
                 maximum: 2147483647

@@ -1,9 +1,10 @@
 // Finds a client its LU anywhere in the domain: at a gateway that is much less loaded, then here, then at the others,
-// then behind on-demand links, and last at a gateway that drains.
+// then behind on-demand links, and last at a gateway that drains. One that a rollout has closed is never asked.
 
 import type { DomainConfig, PoolConfig } from "../../protocol/domain-config.ts";
+import { isClosed } from "../../protocol/fleet-config.ts";
 import type { Peers } from "../../protocol/peers.ts";
-import { findLu, type GatewayId, holdersOf, sameGateway } from "../../protocol/placement.ts";
+import { findLu, type GatewayId, gatewayName, holdersOf, sameGateway } from "../../protocol/placement.ts";
 import type { Balancer } from "../pools/balancer.ts";
 import { type LuRefusal, type LuRequest, refusal } from "../pools/lu-request.ts";
 import { type Allocator, poolsFor } from "./allocator.ts";
@@ -56,6 +57,11 @@ export class LuSearch {
   ) {}
 
   start(): void {
+    // A client that this gateway passed on would be disconnected with it.
+    if (isClosed(this.config, this.context.self)) {
+      this.fail(refusal("draining", `gateway ${gatewayName(this.context.self)} is being replaced. Connect again`));
+      return;
+    }
     const lighter = this.#lighterGateway();
     if (lighter) this.#offer(lighter, { overflow: false }, () => this.#startHere());
     else this.#startHere();
@@ -124,6 +130,10 @@ export class LuSearch {
 
   #offer(gateway: GatewayId, { overflow, lastResort }: Step, refused: (refusal: LuRefusal) => void): void {
     const { applicant, context } = this;
+    if (isClosed(this.config, gateway)) {
+      refused(refusal("unavailable", `gateway ${gatewayName(gateway)}, which may have the LU, is being replaced`));
+      return;
+    }
     const offer: LuOffer = {
       listener: this.policy.listener.name,
       client: applicant.client,

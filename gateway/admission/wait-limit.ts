@@ -1,4 +1,4 @@
-// Whether a client should wait rather than be refused, because a PU is on its way or the fleet is growing.
+// Whether a client should wait rather than be refused, because a PU or a gateway is on its way, or the fleet is growing.
 
 import type { Timers } from "../../io/timers.ts";
 import type { DomainConfig, PoolConfig } from "../../protocol/domain-config.ts";
@@ -10,8 +10,9 @@ export const GROWTH_MS = 30_000;
 
 const IN_PASSING: readonly LuRefusal["kind"][] = ["unavailable", "absent", "unreachable"];
 
-const isMoving = ({ placements }: DomainConfig) =>
-  Object.values(placements).some(({ handOver }) => handOver?.reason === "Drain");
+const isMoving = ({ placements, fleets = {} }: DomainConfig) =>
+  Object.values(placements).some(({ handOver }) => handOver?.reason === "Drain") ||
+  Object.values(fleets).some(({ drains }) => drains.some(({ closed }) => closed));
 
 export class WaitLimit {
   #config?: DomainConfig;

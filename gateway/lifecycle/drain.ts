@@ -31,7 +31,7 @@ export function firstNames(...lists: Iterable<string>[]): string[] {
 
 export class DrainProgress {
   readonly workloads: Workload[] = [];
-  #decided?: Pick<Decided, "reason" | "expiredAt">;
+  #decided?: Pick<Decided, "reason" | "expiredAt" | "closed">;
   /** Set once the gateway has been told to stop. `date` is for people, and `at` is by the timers. */
   #stop?: { date: number; at: number; longestSeconds: number };
   #drainSeconds = 0;
@@ -55,7 +55,8 @@ export class DrainProgress {
 
   /** Whether the gateway refuses every logon. A drain that is not closed still admits one that no other gateway can. */
   get closed(): boolean {
-    return this.active && (this.#expired || this.#decided?.reason === "Order" || !this.#hasSuccessors);
+    const { reason, closed = false } = this.#decided ?? {};
+    return this.active && (this.#expired || closed || reason === "Order" || !this.#hasSuccessors);
   }
 
   get expired(): boolean {

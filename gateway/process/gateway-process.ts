@@ -19,10 +19,10 @@ import { PolledFile, parseJson } from "../../net/polled-file.ts";
 import { SocketTcp } from "../../net/socket-tcp.ts";
 import {
   type Credentials,
-  cpIdentityOf,
   credentialsSchema,
   type DomainConfig,
   domainConfigSchema,
+  withCpIdentity,
 } from "../../protocol/domain-config.ts";
 import type { GatewayReport, Heard, ManagerMessage } from "../../protocol/messages.ts";
 import { runName } from "../../protocol/standby-config.ts";
@@ -78,7 +78,6 @@ export class GatewayProcess {
   config: DomainConfig | undefined;
   #credentials?: Credentials;
   #gateway?: Gateway;
-  #identity?: string;
   #managers?: ManagerStreams;
   #lease?: OwnLease;
   #tick?: NodeJS.Timeout;
@@ -203,11 +202,7 @@ export class GatewayProcess {
     const nodeConfig = config.nodes.find(({ name }) => name === options.node);
     this.config = config;
     if (nodeConfig) {
-      // A new identity comes with a restart. Only a pod that started from a stale file changes over by itself.
-      const identity = cpIdentityOf(nodeConfig);
-      if (!this.#gateway || (identity !== this.#identity && identity === options.identity)) {
-        this.#identity = identity;
-        this.#gateway?.stop();
+      if (!this.#gateway) {
         const surroundings: Surroundings = {
           environment: network,
           log,
@@ -219,7 +214,9 @@ export class GatewayProcess {
           run: runName(options.instance ?? String(process.pid), Date.now()),
           ownAddress: (family: Family) => this.#ownAddress(family),
         };
-        this.#gateway = new Gateway(surroundings, { node: options.node, replica: options.replica }, nodeConfig);
+        // The identity is the pod's, since the configuration may have one that its rollout has not yet proved.
+        const own = withCpIdentity(nodeConfig, options.identity);
+        this.#gateway = new Gateway(surroundings, { node: options.node, replica: options.replica }, own);
       }
     } else log.warn(`the configuration has no node named ${options.node}`);
     this.#gateway?.apply(config);

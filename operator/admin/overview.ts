@@ -7,9 +7,9 @@ import type { SnaNodeStatus } from "../../crds/kinds/sna-node.ts";
 import type { DomainConfig, NodeConfig } from "../../protocol/domain-config.ts";
 import { sumOfShares } from "../../protocol/load.ts";
 import type { PartReport } from "../../protocol/messages.ts";
-import { gatewayName } from "../../protocol/placement.ts";
+import { type GatewayId, gatewayName } from "../../protocol/placement.ts";
 import { kindInReport } from "../../protocol/served.ts";
-import { fleetsOf, isDown, type ObservedGateway } from "../status/gateways.ts";
+import { describeLoss, fleetsOf, isDown, type ObservedGateway } from "../status/gateways.ts";
 import { describeTakeover } from "../status/standby-status.ts";
 import type { LoadBoard } from "../tracking/load-board.ts";
 import type { GatewayView, Overview, PartView, PoolView, RefusalView, ResourceView, StandbyView } from "./api.ts";
@@ -27,10 +27,12 @@ const reporting = ({ gateways }: DomainSnapshot) =>
 /** The gateways that should run but do not report, each with the reason. */
 export function absentGateways(domain: AdminDomain, state: DomainSnapshot) {
   const heard = new Set(reporting(state).map(gatewayName));
-  return (domain.usage()?.board.config.nodes ?? [])
+  const config = domain.usage()?.board.config;
+  const why = (each: GatewayId) => (config && describeLoss(config, each)) ?? domain.whyAbsent(each.node, each.replica);
+  return (config?.nodes ?? [])
     .flatMap(({ name: node, replicas }) => replicas.map((_, replica) => ({ node, replica })))
     .filter((each) => !heard.has(gatewayName(each)))
-    .map((each) => ({ ...each, reason: domain.whyAbsent(each.node, each.replica) ?? "it has not reported" }));
+    .map((each) => ({ ...each, reason: why(each) ?? "it has not reported" }));
 }
 
 export function poolsOf({ config, gateways }: LoadBoard): PoolView[] {

@@ -13,6 +13,7 @@ export function answerAgentCheck(board: LoadBoard | undefined, question: string)
   const [name, pool, ...rest] = question.trim().split(/\s+/);
   if (!name || rest.length > 0) return '#send "GATEWAY" or "GATEWAY POOL"\n';
   const gateway = board?.gateways.find((each) => each.name === name);
+  if (board?.lost.has(name)) return "0%\n";
   if (!board || !gateway) return "#that gateway does not report to this manager\n";
   const poolNames = pool === undefined ? board.poolNames : [pool.toUpperCase()];
   if (pool !== undefined && !board.poolNames.has(pool.toUpperCase())) return "#there is no such pool\n";

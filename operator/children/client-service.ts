@@ -9,11 +9,12 @@ import { childMetadata, GATEWAY_LABELS, NODE_LABEL, podLabelsOf } from "./identi
 
 const LISTENER_LABEL_PREFIX = "listener.snafleet.io/";
 
-type Placed = Pick<Served, "name" | "nodes">;
+/** `without` has the uids of the pods that the Service must pass over. */
+export type Placed = Pick<Served, "name" | "nodes"> & { without?: string[] };
 
 /** With one node, the Service finds a new pod even while no operator runs. */
-function selector({ name, nodes: [only, ...others] }: Placed): Record<string, string> {
-  if (only && others.length === 0) return podLabelsOf(only);
+function selector({ name, nodes: [only, ...others], without = [] }: Placed): Record<string, string> {
+  if (only && others.length === 0 && without.length === 0) return podLabelsOf(only);
   return { ...GATEWAY_LABELS, [LISTENER_LABEL_PREFIX + name]: "true" };
 }
 
@@ -48,9 +49,9 @@ export function clientService(
 
 /** What to merge into a gateway pod's labels. Null removes a label. */
 export function listenerLabelChanges(pod: KubeObject, served: Placed[]): Record<string, string | null> {
-  const { labels = {} } = pod.metadata;
+  const { labels = {}, uid = "" } = pod.metadata;
   const wanted = served
-    .filter(({ nodes }) => nodes.includes(labels[NODE_LABEL] ?? ""))
+    .filter(({ nodes, without }) => nodes.includes(labels[NODE_LABEL] ?? "") && !without?.includes(uid))
     .map(({ name }) => LISTENER_LABEL_PREFIX + name);
   const stale = Object.keys(labels).filter((name) => name.startsWith(LISTENER_LABEL_PREFIX) && !wanted.includes(name));
   return Object.fromEntries([

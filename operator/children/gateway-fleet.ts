@@ -2,9 +2,11 @@
 
 import type { SnaNodeSpec } from "../../crds/kinds/sna-node.ts";
 import type { NodeConfig } from "../../protocol/domain-config.ts";
+import type { FleetConfig } from "../../protocol/fleet-config.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import { HTTP_PORT, PEER_PORT } from "../../protocol/ports.ts";
 import type { KubeObject } from "../kube/objects.ts";
+import { chooseTemplate } from "./former-template.ts";
 import { type GatewaySettings, podTemplate } from "./gateway-pod.ts";
 import { childMetadata, podLabelsOf } from "./identity.ts";
 
@@ -41,11 +43,14 @@ export function gatewayStatefulSet(
   node: NodeConfig,
   spec: SnaNodeSpec,
   settings: GatewaySettings,
+  { fleet, present }: { fleet?: FleetConfig; present?: KubeObject } = {},
 ): KubeObject {
+  const wanted = podTemplate({ owner: owner.metadata, node, spec, settings });
+  const { template, annotations } = chooseTemplate(wanted, fleet, present);
   return {
     apiVersion: "apps/v1",
     kind: "StatefulSet",
-    metadata: childMetadata(owner, node.name),
+    metadata: { ...childMetadata(owner, node.name), annotations },
     spec: {
       replicas: node.replicas.length,
       serviceName: peerServiceName(node.name),
@@ -53,19 +58,25 @@ export function gatewayStatefulSet(
       // The leader's fleet round deletes each pod once it has drained.
       updateStrategy: { type: "OnDelete" },
       selector: { matchLabels: podLabelsOf(node.name) },
-      template: podTemplate({ owner: owner.metadata, node, spec, settings }),
+      template,
     },
   };
 }
 
-export function disruptionBudget(owner: KubeObject, { disruptionBudget }: SnaNodeSpec): KubeObject {
+export function disruptionBudget(
+  owner: KubeObject,
+  { disruptionBudget }: SnaNodeSpec,
+  fleet?: FleetConfig,
+): KubeObject {
   const { name } = owner.metadata;
+  // An extra gateway that stays until it is empty is unready, and would use the budget up for as long.
+  const lingering = fleet?.drains.filter(({ untilEmpty }) => untilEmpty).length ?? 0;
   return {
     apiVersion: "policy/v1",
     kind: "PodDisruptionBudget",
     metadata: childMetadata(owner, name),
     spec: {
-      ...disruptionBudget,
+      maxUnavailable: disruptionBudget.maxUnavailable + lingering,
       selector: { matchLabels: podLabelsOf(name) },
       // An unready gateway takes no clients, and drains before it stops like any other.
       unhealthyPodEvictionPolicy: "AlwaysAllow",

@@ -7,7 +7,7 @@ import { cpIdentityOf, type NodeConfig } from "../../protocol/domain-config.ts";
 import { HTTP_PORT, PEER_PORT } from "../../protocol/ports.ts";
 import type { Metadata } from "../kube/objects.ts";
 import { CONFIG_FILE, CREDENTIALS_FILE, KEY_FILE } from "./domain-record.ts";
-import { DOMAIN_OBJECT, GATEWAY_ACCOUNT, POD_INDEX_LABEL, podLabelsOf } from "./identity.ts";
+import { DOMAIN_OBJECT, GATEWAY_ACCOUNT, GATEWAY_CONTAINER, POD_INDEX_LABEL, podLabelsOf } from "./identity.ts";
 
 /** A digest of all that a gateway cannot change while it runs. A pod with another is replaced. */
 export const VERSION_ANNOTATION = "snafleet.io/version";
@@ -115,8 +115,8 @@ function container({ owner, node, spec: { network, pod }, settings }: Parts, dra
   // On the machine's network these are host ports, so the scheduler gives each gateway a machine of its own.
   const linkPorts = network.mode === "HostNetwork" ? LINK_PORTS : [];
   return {
-    name: "gateway",
-    image: settings.image,
+    name: GATEWAY_CONTAINER,
+    image: pod?.image ?? settings.image,
     imagePullPolicy: settings.imagePullPolicy,
     args: [
       "gateway",

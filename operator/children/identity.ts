@@ -20,6 +20,7 @@ export const GATEWAY_ACCOUNT = "snafleet-gateway";
 /** The operator's own pods, as the chart labels them. */
 export const OPERATOR_LABELS = { "app.kubernetes.io/name": "snafleet", "app.kubernetes.io/component": "operator" };
 
+export const GATEWAY_CONTAINER = "gateway";
 export const NODE_LABEL = "snafleet.io/node";
 export const POD_INDEX_LABEL = "apps.kubernetes.io/pod-index";
 

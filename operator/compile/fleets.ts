@@ -25,10 +25,16 @@ export function fleetConfig(
     size,
     ceiling: rollout.surge && maySurge ? largest : 0,
     surging: earlier?.surging ?? false,
+    extras: earlier?.extras,
     ...(joining && joining.from < size && { joining }),
     drainSeconds: drain.deadlineSeconds,
     autoscaling,
     drains: earlier?.drains.filter(({ replica }) => replica < size) ?? [],
+    paused: rollout.paused || undefined,
+    window: rollout.window,
+    rollout: earlier?.rollout,
+    version: earlier?.version,
+    lost: earlier?.lost,
   };
 }
 

@@ -13,7 +13,6 @@
 
 import type { Logger } from "pino";
 import { gatewayName } from "../../protocol/placement.ts";
-import { servedBy } from "../../protocol/served.ts";
 import type { DomainRecord } from "../children/domain-record.ts";
 import type { GatewaySettings } from "../children/gateway-fleet.ts";
 import { type ApiClient, CONFLICT, hasStatus } from "../kube/api-client.ts";
@@ -22,13 +21,14 @@ import { WorkQueue } from "../kube/work-queue.ts";
 import { type HeldRound, Leader } from "../leader/leader.ts";
 import type { HeartbeatLog } from "../manager/heartbeat-log.ts";
 import type { ReportingGateway } from "../manager/manager.ts";
+import type { WhyAbsent } from "../status/gateways.ts";
 import type { ResourceStatus } from "../status/status.ts";
 import { DomainCompiler } from "./domain-compiler.ts";
 import type { DomainView, ResourceObject } from "./domain-view.ts";
 import { DomainWriter } from "./domain-writer.ts";
 import { clusterLeaderContext } from "./leader-context.ts";
 import type { ManagerPeers } from "./manager-peers.ts";
-import { isServing } from "./pod-state.ts";
+import { isServing, servedWithoutLost } from "./pod-state.ts";
 import { type ReconcileOutcome, StatusWriter } from "./status-writer.ts";
 
 const RECONCILE_SPACING_MS = 100;
@@ -43,6 +43,7 @@ export interface ControllerOptions {
   record: DomainRecord;
   settings: GatewaySettings;
   gateways(): ReportingGateway[];
+  whyAbsent: WhyAbsent;
   managerPeers: ManagerPeers;
   heartbeats: HeartbeatLog;
   /** When this replica's manager started, by `performance.now()`. */
@@ -69,7 +70,7 @@ export class DomainController {
     this.#events = new EventRecorder(api, log);
     this.#compiler = new DomainCompiler(view.namespace);
     this.#writer = new DomainWriter(api, view, this.#events, settings);
-    this.#statuses = new StatusWriter(api, view, this.#events);
+    this.#statuses = new StatusWriter(api, view, this.#events, options.whyAbsent);
     const { record } = options;
     const context = clusterLeaderContext(
       options,
@@ -134,7 +135,8 @@ export class DomainController {
       throw error;
     });
     // Pods are labelled before the Services are written, so that a Service whose selector changes keeps its pods.
-    const unlabelled = await this.#writer.labelPods(servedBy(domain.config)).catch((error: Error) => error);
+    const served = servedWithoutLost(domain.config, view.pods.list(view.namespace));
+    const unlabelled = await this.#writer.labelPods(served).catch((error: Error) => error);
     const failures = await this.#writer.ensureChildren(resources, domain);
     this.#outcome = { resources, domain, failures };
     this.#statusQueue.add(view.namespace);

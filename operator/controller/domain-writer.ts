@@ -5,7 +5,6 @@ import type { Kind, ServedKind } from "../../crds/kinds/kinds.ts";
 import { keyOf, ofKind, type Resource, resourceIn } from "../../crds/kinds/kinds.ts";
 import type { DomainConfig, NodeConfig } from "../../protocol/domain-config.ts";
 import type { Served } from "../../protocol/served.ts";
-import { servedBy } from "../../protocol/served.ts";
 import { clientService, listenerLabelChanges } from "../children/client-service.ts";
 import { domainConfigMap, domainSecret, type RecordedConfig } from "../children/domain-record.ts";
 import { gatewayAccount } from "../children/gateway-account.ts";
@@ -18,12 +17,14 @@ import { ChildWriter } from "../kube/child-writer.ts";
 import type { EventRecorder } from "../kube/event-recorder.ts";
 import { controllerOf, type KubeObject, POD, SERVICE } from "../kube/objects.ts";
 import type { DomainView, ResourceObject } from "./domain-view.ts";
+import { servedWithoutLost } from "./pod-state.ts";
 
 const KEY_BYTES = 32;
 
 interface Wanted {
   inForce: ReadonlyMap<string, Resource>;
   nodes: NodeConfig[];
+  fleets: DomainConfig["fleets"];
   served: Served[];
 }
 
@@ -104,7 +105,8 @@ export class DomainWriter {
       if (hasStatus(error, CONFLICT)) throw error;
       for (const node of nodes) failures.set(keyOf(node), `Cannot apply the gateways' account: ${error.message}`);
     });
-    const wanted = { inForce, nodes: domain.config.nodes, served: servedBy(domain.config) };
+    const served = servedWithoutLost(domain.config, this.#view.pods.list(this.#view.namespace));
+    const wanted = { inForce, nodes: domain.config.nodes, fleets: domain.config.fleets, served };
     for (const owner of resources) {
       await this.#childrenOf(owner.kind)?.(owner, wanted).catch((error) => {
         // Someone else wrote at the same moment. That is no fault of the resource, and the next pass follows at once.
@@ -141,14 +143,16 @@ export class DomainWriter {
     return this.#children[isServedKind(kind) ? "served" : kind];
   }
 
-  async #ensureFleet(owner: ResourceObject, { inForce, nodes }: Wanted): Promise<void> {
+  async #ensureFleet(owner: ResourceObject, { inForce, nodes, fleets }: Wanted): Promise<void> {
     const { services, statefulSets, budgets } = this.#writers;
     const node = nodes.find(({ name }) => name === owner.metadata.name);
     const version = resourceIn(inForce, "SnaNode", owner.metadata.name);
     if (!node || !version) return;
     await this.#ensure(services, owner, peerService(owner));
-    await this.#ensure(statefulSets, owner, gatewayStatefulSet(owner, node, version.spec, this.#settings));
-    await this.#ensure(budgets, owner, disruptionBudget(owner, version.spec));
+    const [fleet, present] = [fleets?.[node.name], this.#view.statefulSets.get(this.#view.namespace, node.name)];
+    const statefulSet = gatewayStatefulSet(owner, node, version.spec, this.#settings, { fleet, present });
+    await this.#ensure(statefulSets, owner, statefulSet);
+    await this.#ensure(budgets, owner, disruptionBudget(owner, version.spec, fleet));
   }
 
   async #ensureService(owner: ResourceObject, { inForce, served }: Wanted): Promise<void> {

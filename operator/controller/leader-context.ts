@@ -1,6 +1,7 @@
 // The LeaderContext of a cluster: votes come from the other managers, and Leases and pods from the API server.
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { GATEWAY_LEASE_LABEL } from "../../protocol/standby-config.ts";
+import { wantedVersionIn } from "../children/former-template.ts";
 import { NODE_LABEL } from "../children/identity.ts";
 import type { ApiClient } from "../kube/api-client.ts";
 import { LEASE, POD } from "../kube/objects.ts";
@@ -8,7 +9,7 @@ import type { LeaderContext } from "../leader/rounds.ts";
 import type { GatewayLease } from "../standby/failure-detector.ts";
 import type { ControllerOptions } from "./domain-controller.ts";
 import type { DomainView } from "./domain-view.ts";
-import { containerHasEnded, instanceOf, isObserved } from "./pod-state.ts";
+import { containerHasEnded, instanceOf, makesWantedVersion } from "./pod-state.ts";
 
 const LEASES_MS = 2000;
 
@@ -42,9 +43,11 @@ export function clusterLeaderContext(
     hasEnded: ({ gateway, run }) => containerHasEnded(view.pods.get(namespace, gateway), run),
     record: async (next, basis) => record.config?.config.revision === basis.revision && store(next),
     instanceOf: (gateway) => instanceIn(view, gateway),
+    wantedVersion: (node) => wantedVersionIn(view.statefulSets.get(namespace, node)),
     async replace({ name, node, instance }) {
       const pod = view.pods.get(namespace, name);
-      if (!pod || pod.metadata.uid !== instance?.id || !isObserved(view.statefulSets.get(namespace, node))) return;
+      if (!pod || pod.metadata.uid !== instance?.id || !makesWantedVersion(view.statefulSets.get(namespace, node)))
+        return;
       log.info({ namespace, gateway: name }, "replacing a pod that is out of date");
       await api.delete(POD, pod);
     },

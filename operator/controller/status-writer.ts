@@ -14,11 +14,12 @@ import { Linter } from "../lint/lint.ts";
 import type { ReportingGateway } from "../manager/manager.ts";
 import type { QuorumStatus } from "../manager/quorum.ts";
 import { conditionsOf, readinessIn, type Verdict, waiting } from "../status/conditions.ts";
+import type { WhyAbsent } from "../status/gateways.ts";
 import { type ResourceStatus, resourceStatuses } from "../status/status.ts";
 import { statusEvents } from "../status/status-events.ts";
 import type { DomainView, ResourceObject } from "./domain-view.ts";
 import { instanceIn } from "./leader-context.ts";
-import { podsNotServing, podTrouble } from "./pod-state.ts";
+import { podsNotServing } from "./pod-state.ts";
 
 /** What the last reconciliation made of the resources as they then were. */
 export interface ReconcileOutcome {
@@ -35,22 +36,23 @@ export class StatusWriter {
   readonly #view: DomainView;
   readonly #events: EventRecorder;
   readonly #linter = new Linter();
+  readonly #whyAbsent: WhyAbsent;
 
-  constructor(api: ApiClient, view: DomainView, events: EventRecorder) {
+  constructor(api: ApiClient, view: DomainView, events: EventRecorder, whyAbsent: WhyAbsent) {
+    this.#whyAbsent = whyAbsent;
     this.#api = api;
     this.#view = view;
     this.#events = events;
   }
 
   async write(outcome: ReconcileOutcome, gateways: ReportingGateway[], managers: QuorumStatus): Promise<void> {
-    const { kinds, pods, namespace } = this.#view;
+    const { kinds, namespace } = this.#view;
     const resources = outcome.resources.flatMap((resource) => {
       const present = kinds[resource.kind].get(namespace, resource.metadata.name);
       return present && present.metadata.uid === resource.metadata.uid ? [{ ...resource, status: present.status }] : [];
     });
     const now = new Date();
-    const whyAbsent = (node: string, replica: number) =>
-      podTrouble(node, pods.get(namespace, gatewayName({ node, replica })));
+    const whyAbsent = this.#whyAbsent;
     const instanceOf = (gateway: string) => instanceIn(this.#view, gateway);
     const { domain } = outcome;
     const warnings = this.#linter.warnings(domain, outcome.resources, now);

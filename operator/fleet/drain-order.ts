@@ -34,6 +34,7 @@ export function applyDrainOrder(order: DrainOrder, config: DomainConfig, now: nu
   const earlier = fleet.drains.find((each) => each.replica === replica);
   const others = fleet.drains.filter((each) => each !== earlier);
   if (cancel) {
+    if (earlier?.untilEmpty) throw new Error(`${gateway} is an extra gateway. To keep it, raise the replicas`);
     if (earlier && earlier.reason !== "Order") {
       throw new Error(`${gateway} drains for ${CAUSES[earlier.reason]}. To stop that, undo the change that began it`);
     }
@@ -41,8 +42,9 @@ export function applyDrainOrder(order: DrainOrder, config: DomainConfig, now: nu
     return [earlier ? `${gateway} takes logons again` : `${gateway} has no drain to cancel`];
   }
   // A repeated order keeps the drain's deadline, unless it gives a new one.
-  const times = earlier && deadlineSeconds === undefined ? earlier : { since: now, seconds: deadlineSeconds };
-  const drain = { ...times, replica, reason: "Order" as const };
+  const keepsTime = earlier && !earlier.untilEmpty && deadlineSeconds === undefined;
+  const times = keepsTime ? earlier : { since: now, seconds: deadlineSeconds };
+  const drain = { ...times, closed: undefined, replica, reason: "Order" as const };
   fleet.drains = [...others, drain];
   const deadline = new Date(deadlineOf(drain, fleet)).toISOString().replace(/\.\d+Z$/, "Z");
   return [

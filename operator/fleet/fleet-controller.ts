@@ -1,29 +1,40 @@
-// The leader's round for fleets: autoscaling, drains and rollouts. A fleet is the gateways of one SnaNode.
+// The leader's round for fleets: autoscaling, drains, rollouts and lost gateways. A fleet is the gateways of one SnaNode.
 //
-// A run works on a draft of the configuration. It sets how many gateways are wanted (demand.ts), starts and cancels
-// drains (steering.ts), moves the PUs that exist once off draining gateways (pu-moves.ts), and lets drained gateways
-// go. `compile` then makes the replicas from the fleet's new size. Without quorum, a run does nothing.
+// A run judges which gateways are lost (lost-gateways.ts), and then works on a draft of the configuration. It sets how
+// many gateways are wanted (demand.ts) and how many more stand in (extras.ts), starts and cancels drains (steering.ts
+// and rollout.ts), says from which template pods are made (versions.ts), moves the PUs that exist once off draining
+// gateways (pu-moves.ts), and lets drained gateways go. `compile` then makes the replicas from the fleet's new size.
+// Without quorum, a run does nothing.
 //
-// A gateway is joining, serving or draining. A drain has a reason and a deadline, at which the gateway ends its
-// sessions. After a drain, the gateway is removed (ScaleIn), is replaced (Rollout), or stays empty (Order). Drains are
-// stored in the configuration, so a new leader carries them on.
+// A gateway is joining, serving, draining or lost. A drain has a reason, and most have a deadline, after which the
+// gateway ends its sessions. After a drain, the gateway is removed (ScaleIn), is replaced (Rollout), or stays empty
+// (Order). Drains are stored in the configuration, so a new leader carries them on.
 //
 // Invariant: the round removes or replaces a gateway that runs only after its drain, when the gateway is empty or the
-// deadline is well past. A rollout drains one gateway at a time, and waits while one that is up to date does not serve.
+// deadline is well past. A rollout replaces one gateway at a time, and none while one that is up to date does not serve.
 import { isDeepStrictEqual } from "node:util";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
-import { deadlineOf, type FleetConfig } from "../../protocol/fleet-config.ts";
+import { deadlineOf, type FleetConfig, type LostGateway } from "../../protocol/fleet-config.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import type { RoundContext } from "../manager/round-context.ts";
+import { ClockStep } from "./clock-step.ts";
 import { CalmPeriod, replicasNeeded } from "./demand.ts";
 import { applyDrainOrder, type DrainOrder } from "./drain-order.ts";
+import { Durations } from "./durations.ts";
+import { extrasNeeded } from "./extras.ts";
 import { JoiningTracker } from "./joining.ts";
-import { isUnheard, type Member, membersOf, type Observations } from "./members.ts";
+import { linkedGroups } from "./linked-fleets.ts";
+import { type LossContext, LossDetector } from "./lost-gateways.ts";
+import { type Fleet, isUnheard, type Member, membersOf, type Observations } from "./members.ts";
 import { movePus } from "./pu-moves.ts";
-import { finishDrains, planDrains } from "./steering.ts";
+import { holdRollout, stepRollout } from "./rollout.ts";
+import { isDrained, planSize, settleSize } from "./steering.ts";
+import { allowsNewTemplate, returning, reviewRollout } from "./versions.ts";
 
-export interface FleetContext extends RoundContext {
+export interface FleetContext extends RoundContext, LossContext {
   instanceOf: Observations["instanceOf"];
+  /** The version that a node's pods should have. Absent where there is no StatefulSet to make them. */
+  wantedVersion?(node: string): string | undefined;
   /** Stops the member's pod or process, so that a new one starts. A successor of that instance is left alone. */
   replace(member: Member): Promise<void>;
 }
@@ -36,17 +47,26 @@ export class FleetController {
   readonly #context: FleetContext;
   readonly #calm = new Map<string, CalmPeriod>();
   readonly #joining = new JoiningTracker();
+  readonly #durations = new Durations();
+  readonly #clock = new ClockStep();
+  readonly #losses: LossDetector;
 
   constructor(context: FleetContext) {
     this.#context = context;
+    this.#losses = new LossDetector(context);
   }
 
   async round(): Promise<void> {
-    const basis = this.#context.config();
-    if (!basis?.fleets || !this.#context.hasQuorum()) return;
-    const draft = this.#draftOf(basis);
-    const toReplace = this.#steer(draft);
-    if (await this.#record(draft, basis)) for (const member of toReplace) await this.#context.replace(member);
+    const context = this.#context;
+    const polled = context.config();
+    if (!polled?.fleets || !context.hasQuorum()) return;
+    const everyone = this.#fleetsIn(polled).flatMap(({ members }) => members);
+    const lost = await this.#losses.judge(polled, everyone);
+    const basis = context.config() ?? polled;
+    const { draft, now, offset } = this.#draftOf(basis);
+    recordLosses(draft, lost);
+    const toReplace = this.#steer(draft, now);
+    if (await this.#record(draft, basis, offset)) for (const member of toReplace) await context.replace(member);
   }
 
   /** Records a drain or its cancellation, and gives sentences that say what will come of it. */
@@ -54,53 +74,73 @@ export class FleetController {
     const basis = this.#context.config();
     if (!basis) throw new Error(`the domain has no gateway ${order.gateway}`);
     if (!this.#context.hasQuorum()) throw new Error("the managers have no quorum, so nothing can drain");
-    const draft = this.#draftOf(basis);
-    const done = applyDrainOrder(order, draft, this.#context.date().getTime());
+    const { draft, now, offset } = this.#draftOf(basis);
+    const done = applyDrainOrder(order, draft, now);
     // The PU moves are recorded together with the order, so that a client of an idle PU waits for the move and is not
     // refused.
-    this.#steer(draft);
-    if (await this.#record(draft, basis)) return done;
+    this.#steer(draft, now);
+    if (await this.#record(draft, basis, offset)) return done;
     if (triesLeft === 0) throw new Error("the domain has just changed. Try again");
     return this.order(order, triesLeft - 1);
   }
 
-  #draftOf(basis: DomainConfig): DomainConfig {
-    return { ...basis, ...decidedPart(basis), revision: basis.revision + 1 };
+  #draftOf(basis: DomainConfig) {
+    const draft: DomainConfig = { ...basis, ...decidedPart(basis), revision: basis.revision + 1 };
+    const now = this.#context.date().getTime();
+    return { draft, now, offset: this.#clock.correct(draft, now, this.#context.now()) };
   }
 
-  async #record(draft: DomainConfig, basis: DomainConfig): Promise<boolean> {
+  async #record(draft: DomainConfig, basis: DomainConfig, clockOffset: number): Promise<boolean> {
     const decided = decidedPart(draft);
-    if (isDeepStrictEqual(decided, decidedPart(basis))) return true;
     const { leavingPools: _, ...rest } = draft;
-    return this.#context.record({ ...rest, ...decided }, basis);
+    const stands =
+      isDeepStrictEqual(decided, decidedPart(basis)) || (await this.#context.record({ ...rest, ...decided }, basis));
+    if (stands) this.#clock.settle(clockOffset);
+    return stands;
+  }
+
+  #fleetsIn(config: DomainConfig): Fleet[] {
+    const context = this.#context;
+    const observations = { gateways: context.gateways(), instanceOf: (name: string) => context.instanceOf(name) };
+    return Object.entries(config.fleets ?? {}).map(([node, fleet]) => {
+      return { node, fleet, members: membersOf(node, config, observations) };
+    });
   }
 
   /** Changes `draft` by one step for every fleet, and gives the gateways to replace once that is recorded. */
-  #steer(draft: DomainConfig): Member[] {
-    const context = this.#context;
-    const now = context.date().getTime();
-    const observations = { gateways: context.gateways(), instanceOf: (name: string) => context.instanceOf(name) };
-    const all = Object.entries(draft.fleets ?? {}).map(([node, fleet]) => {
-      return { node, fleet, members: membersOf(node, draft, observations) };
-    });
+  #steer(draft: DomainConfig, now: number): Member[] {
+    const durations = this.#durations;
+    durations.advance(this.#context.now());
+    const all = this.#fleetsIn(draft);
     for (const node of this.#calm.keys()) if (!draft.fleets?.[node]?.autoscaling) this.#calm.delete(node);
     // A fleet whose size has just been changed is left alone until `compile` has followed.
-    const plans = all
-      .filter(({ fleet, members }) => fleet.size === members.length)
-      .map(({ node, fleet, members }) => {
-        this.#autoscale(node, fleet, members, draft);
-        const next = planDrains(fleet, members, now);
-        this.#joining.review(node, fleet, members, now);
-        return { fleet, members, next };
-      });
+    const settled = all.filter(({ fleet, members }) => fleet.size === members.length);
+    for (const { node, fleet, members } of settled) {
+      this.#autoscale(node, fleet, members, draft);
+      reviewRollout(fleet, members, durations, now);
+      planSize(fleet, members, extrasNeeded(fleet, members, returning(fleet, members, durations).length === 0), now);
+      this.#joining.review(node, fleet, members, now);
+    }
+    const next = new Set(settled.map((each) => (each.fleet.rollout?.held ? holdRollout(each) : undefined)));
+    const rolling = all.filter(({ fleet }) => fleet.rollout && !fleet.rollout.held);
+    for (const group of linkedGroups(rolling, draft)) {
+      next.add(stepRollout(group, { now, durations, placements: draft.placements }));
+    }
+
     const everyone = all.flatMap(({ members }) => members);
     movePus(draft, everyone);
     dropLeftPools(draft, everyone, now);
     const awaited = new Set(
       Object.values(draft.placements).flatMap((each) => (each.handOver ? gatewayName(each) : [])),
     );
-    const awaitsMove = ({ name }: Member) => awaited.has(name);
-    return plans.flatMap(({ fleet, members, next }) => finishDrains(fleet, members, next, { now, awaitsMove }));
+    const moment = { now, awaitsMove: ({ name }: Member) => awaited.has(name) };
+    return settled.flatMap(({ node, fleet, members }) => {
+      const own = members.find((member) => next.has(member));
+      const isAllowed = allowsNewTemplate(fleet, members, own, durations);
+      fleet.version = isAllowed ? this.#context.wantedVersion?.(node) : undefined;
+      settleSize(fleet, members, moment);
+      return own && isAllowed && !own.instance?.stopping && isDrained(fleet, own, moment) ? own : [];
+    });
   }
 
   #autoscale(node: string, fleet: FleetConfig, members: Member[], config: DomainConfig): void {
@@ -113,6 +153,16 @@ export class FleetController {
     // A gateway that has not reported may have any number of sessions, so the fleet does not shrink meanwhile.
     const floor = members.some(isUnheard) ? fleet.wanted : 0;
     fleet.wanted = Math.max(calm.highest(Math.max(needed, floor), now, fleet.autoscaling), needed);
+  }
+}
+
+function recordLosses({ fleets = {} }: DomainConfig, lost: Map<string, LostGateway>): void {
+  for (const [node, fleet] of Object.entries(fleets)) {
+    const own = Array.from(
+      { length: fleet.size },
+      (_, replica) => lost.get(gatewayName({ node, replica })) ?? [],
+    ).flat();
+    fleet.lost = own.length > 0 ? own : undefined;
   }
 }
 

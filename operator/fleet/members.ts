@@ -1,6 +1,6 @@
 // A fleet's gateways, each with what its pod and its report say of it. Pure.
 import type { DomainConfig } from "../../protocol/domain-config.ts";
-import { whyCutOff } from "../../protocol/fleet-config.ts";
+import { type FleetConfig, type LostGateway, lossOf, whyCutOff } from "../../protocol/fleet-config.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import { parseRun } from "../../protocol/standby-config.ts";
@@ -12,11 +12,16 @@ export interface Instance {
   id: string;
   /** The instance has a process, and so may have sessions. */
   running: boolean;
-  /** The instance is ready, so Services send it clients. */
   ready: boolean;
+  /** A Service sends the instance clients. Standalone mode has none. */
+  routed?: boolean;
   stopping: boolean;
   /** The instance must be replaced to match its SnaNode. */
   outdated: boolean;
+  /** The Kubernetes node of the pod. */
+  machine?: string;
+  /** Kubernetes has lost touch with that node. */
+  unreachable?: boolean;
 }
 
 export interface Observations {
@@ -31,6 +36,13 @@ export interface Member {
   instance?: Instance;
   /** The present instance's report. One that an earlier instance left behind is ignored. */
   report?: GatewayReport;
+  lost?: LostGateway;
+}
+
+export interface Fleet {
+  node: string;
+  fleet: FleetConfig;
+  members: Member[];
 }
 
 export function membersOf(node: string, config: DomainConfig, { gateways, instanceOf }: Observations): Member[] {
@@ -39,15 +51,25 @@ export function membersOf(node: string, config: DomainConfig, { gateways, instan
     const name = gatewayName({ node, replica });
     const [instance, report] = [instanceOf(name), reports.get(replica)];
     const isOwn = instance !== undefined && parseRun(report?.tenure?.run ?? "").instance === instance.id;
-    return { name, node, replica, instance, report: isOwn ? report : undefined };
+    const loss = lossOf(config, { node, replica });
+    const lost = loss?.instance === instance?.id ? loss : undefined;
+    return { name, node, replica, instance, report: isOwn ? report : undefined, lost };
   });
 }
 
 /** Whether a gateway runs but has not reported, and so may have any number of sessions. */
 export const isUnheard = ({ instance, report }: Member) => instance?.running === true && !report;
 
+/** Whether a gateway has a pod or process, of the version that is wanted. */
+export const isCurrent = ({ instance }: Member) => instance?.outdated === false;
+
+/** Whether a gateway has no users, or could serve none. */
+export const isIdle = (member: Member) =>
+  whyUnfit(member) !== undefined || (member.report?.drain?.left ?? member.report?.sessions) === 0;
+
 /** Why a gateway could not take over another's clients or PUs. */
-export function whyUnfit({ instance, report }: Member): string | undefined {
+export function whyUnfit({ instance, report, lost }: Member): string | undefined {
+  if (lost) return "it is lost";
   if (instance?.stopping) return "it is stopping";
   if (!instance || !report) return instance?.running ? "it has not reported" : "it is not running";
   // A gateway that drains is unready by design.

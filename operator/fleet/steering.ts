@@ -1,49 +1,40 @@
-// One step of a fleet towards the size and version that are wanted: who drains, whose time is up, and who goes. Pure.
-import { type Drain, deadlineOf, type FleetConfig, joiningFrom } from "../../protocol/fleet-config.ts";
-import { type Member, rolloutBlocker, whyUnfit } from "./members.ts";
+// One step of a fleet towards the size that is wanted: who drains, whose time is up, and who goes. Pure.
+import {
+  type Drain,
+  deadlineOf,
+  extrasOf,
+  type FleetConfig,
+  joiningFrom,
+  servingCount,
+} from "../../protocol/fleet-config.ts";
+import type { Member } from "./members.ts";
+import { holdOn } from "./window.ts";
 
 /** After the deadline, a gateway has this long to end its sessions and give up its PUs. Then it is stopped anyway. */
 const OVERDUE_MS = 15_000;
 
-/** How many gateways should take clients. */
-export const servingCount = ({ wanted, surging }: FleetConfig) => wanted + Number(surging);
-
-const drainOf = ({ drains }: FleetConfig, { replica }: Member) => drains.find((each) => each.replica === replica);
-
-/**
- * Whether the fleet needs an extra gateway. That one starts before any other is replaced, and stays until all the
- * others serve again.
- */
-function needsSurge({ wanted, ceiling, surging }: FleetConfig, members: Member[]): boolean {
-  if (wanted === 0 || wanted >= ceiling) return false;
-  return members.slice(0, wanted).some((member) => {
-    const { instance, report } = member;
-    const isEvicted = report?.drain?.stop !== undefined && report.drain.left > 0;
-    return (instance?.outdated && !instance.stopping) || isEvicted || (surging && whyUnfit(member));
-  });
+export interface Moment {
+  now: number;
+  /** The gateway has yet to give up a PU that exists once. */
+  awaitsMove(member: Member): boolean;
 }
 
-/**
- * The outdated gateway to replace next, if the rollout may go on. One that cannot serve goes before one that can, since
- * nothing is lost by that.
- */
-function nextToReplace(fleet: FleetConfig, members: Member[]): Member | undefined {
-  const count = servingCount(fleet);
-  if (members.length < count || rolloutBlocker(members, count)) return undefined;
-  const outdated = members.slice(0, count).filter(({ instance }) => instance?.outdated);
-  if (outdated.some(({ instance }) => instance?.stopping)) return undefined;
-  const draining = outdated.filter((member) => drainOf(fleet, member));
-  return (
-    draining.find((member) => drainOf(fleet, member)?.reason === "Rollout") ??
-    outdated.findLast(whyUnfit) ??
-    draining.at(-1) ??
-    outdated.at(-1)
-  );
+export const drainOf = ({ drains }: FleetConfig, { replica }: Member) =>
+  drains.find((each) => each.replica === replica);
+
+/** Starts a drain. One that is under way keeps its time, and an order keeps its reason too. */
+export function beginDrain(fleet: FleetConfig, member: Member, reason: Drain["reason"], now: number): Drain {
+  const drain = drainOf(fleet, member) ?? { replica: member.replica, reason, since: now };
+  if (!fleet.drains.includes(drain)) fleet.drains.push(drain);
+  else if (drain.reason !== "Order" && drain.reason !== reason) Object.assign(drain, { reason, closed: undefined });
+  return drain;
 }
 
-/** Starts, cancels and expires drains. Gives the gateway whose turn it is to be replaced. */
-export function planDrains(fleet: FleetConfig, members: Member[], now: number): Member | undefined {
-  fleet.surging = needsSurge(fleet, members);
+/** Gives the fleet that many extra gateways, and starts, cancels and expires all drains but those of a rollout. */
+export function planSize(fleet: FleetConfig, members: Member[], extras: number, now: number): void {
+  const formerCount = fleet.wanted + extrasOf(fleet);
+  fleet.surging = extras > 0;
+  fleet.extras = extras > 1 ? extras : undefined;
   const count = servingCount(fleet);
   const stands = ({ replica, reason }: Drain) =>
     reason === "Order" || (reason === "ScaleIn" ? replica >= count : members[replica]?.instance?.outdated);
@@ -52,39 +43,33 @@ export function planDrains(fleet: FleetConfig, members: Member[], now: number): 
     if (reason === "ScaleIn" && replica < count) fleet.joining = joiningFrom(replica, fleet.joining);
   }
   fleet.drains = fleet.drains.filter(stands);
-  const begin = (member: Member, reason: Drain["reason"]) => {
-    const drain = drainOf(fleet, member);
-    if (!drain) fleet.drains.push({ replica: member.replica, reason, since: now });
-    else if (drain.reason !== "Order") drain.reason = reason;
-  };
-  for (const member of members.slice(count)) begin(member, "ScaleIn");
-  const next = nextToReplace(fleet, members);
-  if (next) begin(next, "Rollout");
-  for (const drain of fleet.drains) {
-    // While a rollout is held up, the users of its old gateway would have nowhere to go.
-    const isHeldUp = drain.reason === "Rollout" && drain.replica !== next?.replica;
-    if (!isHeldUp && now >= deadlineOf(drain, fleet)) drain.expiredAt ??= now;
+
+  let isScaleIn = fleet.wanted === 0;
+  for (const member of members.slice(count)) {
+    const begins = drainOf(fleet, member)?.reason !== "ScaleIn";
+    const drain = beginDrain(fleet, member, "ScaleIn", now);
+    if (drain.reason !== "ScaleIn") continue;
+    // The users of an extra gateway have been moved once already. But its version may have been given up, and a
+    // scale-in can remove no lower replica while it is there.
+    const mayStay = !isScaleIn && !(member.instance?.outdated && !holdOn(fleet, now));
+    if (begins && member.replica < formerCount && drain.expiredAt === undefined) drain.untilEmpty = true;
+    if (drain.untilEmpty && !mayStay) Object.assign(drain, { untilEmpty: undefined, since: now });
+    isScaleIn ||= !drain.untilEmpty;
   }
-  return next;
+  for (const drain of fleet.drains) {
+    if (drain.reason !== "Rollout" && !drain.untilEmpty && now >= deadlineOf(drain, fleet)) drain.expiredAt ??= now;
+  }
 }
 
-/** Sets the fleet's size, and gives the gateways to replace now. */
-export function finishDrains(
-  fleet: FleetConfig,
-  members: Member[],
-  next: Member | undefined,
-  { now, awaitsMove }: { now: number; awaitsMove(member: Member): boolean },
-): Member[] {
-  const isDrained = (member: Member) => {
-    const { instance, report } = member;
-    const { expiredAt = now } = drainOf(fleet, member) ?? {};
-    return !instance?.running || now - expiredAt >= OVERDUE_MS || (report?.drain?.done && !awaitsMove(member));
-  };
+export function isDrained(fleet: FleetConfig, member: Member, { now, awaitsMove }: Moment): boolean {
+  const { instance, report } = member;
+  const { expiredAt = now } = drainOf(fleet, member) ?? {};
+  return !instance?.running || now - expiredAt >= OVERDUE_MS || (report?.drain?.done === true && !awaitsMove(member));
+}
+
+/** Lets the drained gateways go that are not wanted. A StatefulSet can lose only its last pods. */
+export function settleSize(fleet: FleetConfig, members: Member[], moment: Moment): void {
   const count = servingCount(fleet);
-  // A StatefulSet can lose only its last pods.
-  fleet.size = Math.max(count, members.findLastIndex((member, replica) => replica >= count && !isDrained(member)) + 1);
-  return members.slice(0, count).filter((member) => {
-    const { outdated, stopping, running } = member.instance ?? {};
-    return outdated && !stopping && (!running || (member === next && isDrained(member)));
-  });
+  const last = members.findLastIndex((member, replica) => replica >= count && !isDrained(fleet, member, moment));
+  fleet.size = Math.max(count, last + 1);
 }

@@ -1,6 +1,6 @@
 // What one manager can say of each gateway process. Pure: every time is its own monotonic clock's.
 import { z } from "zod";
-import type { Term } from "../../protocol/standby-config.ts";
+import { parseRun, type Term } from "../../protocol/standby-config.ts";
 
 /** The most runs that are kept, which is twice MAX_STREAMS. The one heard least recently is forgotten. */
 export const MAX_RUNS = 8192;
@@ -38,6 +38,11 @@ export class HeartbeatLog {
 
   closed(stream: unknown): void {
     for (const run of this.#runs.values()) if (run.stream === stream) run.stream = undefined;
+  }
+
+  /** The run that was last heard of a pod or process. */
+  latestRunOf(instance: string): string | undefined {
+    return [...this.#runs.keys()].findLast((run) => parseRun(run).instance === instance);
   }
 
   statusOf(run: string, now: number): HeartbeatStatus {

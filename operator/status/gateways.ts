@@ -1,8 +1,8 @@
 // The gateways that a configuration calls for, each beside what it last reported.
 import type { DomainConfig } from "../../protocol/domain-config.ts";
-import { describeDown } from "../../protocol/fleet-config.ts";
+import { describeDown, extrasOf, lossOf } from "../../protocol/fleet-config.ts";
 import type { GatewayReport, PartReport } from "../../protocol/messages.ts";
-import { gatewayName } from "../../protocol/placement.ts";
+import { type GatewayId, gatewayName } from "../../protocol/placement.ts";
 import type { ReportingGateway } from "../manager/manager.ts";
 import { ready, type Verdict, waiting } from "./conditions.ts";
 
@@ -13,15 +13,34 @@ const byName = <Part extends { name: string }>(parts: Part[] = []) => new Map(pa
 
 export const isDown = (part: PartReport) => part.state === "down";
 
+export const cureForMachine = (machine: string) =>
+  `If that machine is down, make sure that it is off, and run "kubectl taint node ${machine} ` +
+  'node.kubernetes.io/out-of-service=nodeshutdown:NoExecute", so that its pods start elsewhere';
+
+/** What to say of a gateway that the managers have judged lost. */
+export function describeLoss(config: DomainConfig, gateway: GatewayId): string | undefined {
+  const [loss, fleet] = [lossOf(config, gateway), config.fleets?.[gateway.node]];
+  if (!loss || !fleet) return undefined;
+  const standIn =
+    extrasOf(fleet) >= (fleet.lost?.length ?? 0)
+      ? "an extra gateway stands in"
+      : "rollout.surge and maxReplicas leave no room for another";
+  if (!loss.machine) return "its process does not answer";
+  return `the managers do not hear it on machine ${loss.machine}. It gets no clients, and ${standIn}. ${cureForMachine(loss.machine)}`;
+}
+
 export class ObservedGateway {
   readonly name: string;
   readonly report?: GatewayReport;
   readonly pus: Map<string, PartReport>;
   readonly pools: Map<string, GatewayReport["pools"][number]>;
   readonly listeners: Map<string, GatewayReport["listeners"][number]>;
+  /** The verdict on a gateway that the managers have judged lost. */
+  readonly lost?: Verdict;
   readonly #absence?: string;
 
-  constructor(name: string, report: GatewayReport | undefined, absence: string | undefined) {
+  constructor(name: string, report: GatewayReport | undefined, absence: string | undefined, loss?: string) {
+    this.lost = loss === undefined ? undefined : waiting("GatewayLost", `Gateway ${name} is lost: ${loss}`);
     this.name = name;
     this.report = report;
     this.pus = byName(report?.pus);
@@ -36,6 +55,7 @@ export class ObservedGateway {
 
   /** Why this gateway's report says nothing about a configuration of this revision. */
   unheard(revision: number): Verdict | undefined {
+    if (this.lost) return this.lost;
     if (!this.report) {
       return waiting("GatewayDown", `Gateway ${this.name} is not running: ${this.#absence ?? "it has not reported"}`);
     }
@@ -61,6 +81,13 @@ export class ObservedGateway {
     return pipe && this.fault("DlurDown", "the DLUR pipe to", pipe);
   }
 
+  /** Why none of this gateway's PUs is active, if any should be. */
+  withoutPus(): Verdict | undefined {
+    const pus = this.report?.pus ?? [];
+    const pu = pus.some(({ state }) => state === "up") ? undefined : pus.find(isDown);
+    return pu && this.fault("PuInactive", "PU", pu);
+  }
+
   /** A `Degraded` verdict on a link or a DLUR pipe that is down, and that the gateway does without. */
   shortfall(): Verdict | undefined {
     const link = this.report?.links.find(isDown);
@@ -76,8 +103,9 @@ export class ObservedGateway {
 export function fleetsOf(config: DomainConfig, reporting: ReportingGateway[], whyAbsent?: WhyAbsent) {
   const reports = new Map(reporting.map(({ node, replica, report }) => [gatewayName({ node, replica }), report]));
   const gateway = (node: string, replica: number) => {
-    const report = reports.get(gatewayName({ node, replica }));
-    return new ObservedGateway(gatewayName({ node, replica }), report, report ? undefined : whyAbsent?.(node, replica));
+    const [name, loss] = [gatewayName({ node, replica }), describeLoss(config, { node, replica })];
+    const report = loss ? undefined : reports.get(name);
+    return new ObservedGateway(name, report, report ? undefined : whyAbsent?.(node, replica), loss);
   };
   return new Map(
     config.nodes.map(({ name, replicas }) => [name, replicas.map((_, replica) => gateway(name, replica))]),

@@ -85,8 +85,10 @@ function assessNode(node: NodeConfig, fleet: ObservedGateway[], pools: PoolAsses
     ...luTotals(pools),
   };
   const verdict =
+    firstOf(fleet, (gateway) => gateway.lost) ??
     firstOf(fleet, (gateway) => gateway.unheard(since)) ??
     firstOf(fleet, (gateway) => gateway.cutOff()) ??
+    firstOf(fleet, (gateway) => gateway.withoutPus()) ??
     firstOf(fleet, (gateway) => gateway.shortfall()) ??
     (fleet.length === 0 ? ready("NoGateways", "It has no replicas") : undefined) ??
     verdictOnLinks(node, fleet);

@@ -1,5 +1,6 @@
 // How loaded each gateway is, and where a client should go. Every kind of advertising reads this.
 import type { DomainConfig, ListenerConfig } from "../../protocol/domain-config.ts";
+import { isClosed } from "../../protocol/fleet-config.ts";
 import { loadFactorOf, loadOf, loadPercent, type Share, sharesByPoolName, sumOfShares } from "../../protocol/load.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
 import { gatewayName } from "../../protocol/placement.ts";
@@ -36,7 +37,7 @@ export class LoadedGateway {
     this.id = { node, replica };
     this.shares = sharesByPoolName(config, report.pools);
     const listening = new Set(report.listeners.filter(({ state }) => state === "up").map(({ name }) => name));
-    this.listeners = config.listeners.filter(({ name }) => listening.has(name));
+    this.listeners = isClosed(config, this.id) ? [] : config.listeners.filter(({ name }) => listening.has(name));
     this.draining = report.drain !== undefined;
     this.#loadFactor = loadFactorOf(config, node);
   }
@@ -62,6 +63,8 @@ export interface AdvertisedPort {
 
 export class LoadBoard {
   readonly gateways: LoadedGateway[];
+  /** The names of the gateways that the managers have judged lost. They are not among `gateways`. */
+  readonly lost: Set<string>;
   readonly poolNames: Set<string>;
   readonly #offered: Map<ListenerConfig, Set<string>>;
   #advice?: LoadAdvice;
@@ -71,8 +74,14 @@ export class LoadBoard {
     heard: HeardGateway[],
   ) {
     const replicas = new Map(config.nodes.map(({ name, replicas }) => [name, replicas.length]));
+    const fleets = Object.entries(config.fleets ?? {});
+    this.lost = new Set(
+      fleets.flatMap(([node, { lost = [] }]) => lost.map(({ replica }) => gatewayName({ node, replica }))),
+    );
     this.gateways = heard
-      .filter(({ node, replica }) => replica < (replicas.get(node) ?? 0))
+      .filter(
+        ({ node, replica }) => replica < (replicas.get(node) ?? 0) && !this.lost.has(gatewayName({ node, replica })),
+      )
       .map((gateway) => new LoadedGateway(config, gateway))
       .sort((a, b) => (a.name < b.name ? -1 : 1));
     const poolNames = new Map(config.pools.map(({ name, poolName }) => [name, poolName]));

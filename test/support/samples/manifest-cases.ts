@@ -60,6 +60,11 @@ const bad = [
   ["autoscaling from four to three", autoscaled({ minReplicas: 4 }), "spec.autoscaling.minReplicas"],
   ["autoscaling past the CP names", autoscaled({ maxReplicas: 11 }, { cpName: "EAST{replica:1}" }), "spec.cpName"],
   ["Multus with no attachment", snaNode({ network: { mode: "Multus" } }), "spec.network.attachment"],
+  [
+    "a window in no time zone",
+    snaNode({ rollout: { window: { start: "22:00", end: "04:00", timeZone: "Europe/Atlantis" } } }),
+    "spec.rollout.window.timeZone",
+  ],
   ["an interface on the pod network", snaNode({ network: { interface: "eth1" } }), "spec.network.interface"],
   ["a label of the operator's", snaNode({ pod: { labels: { "snafleet.io/node": "west" } } }), "spec.pod.labels"],
   [
