@@ -67,14 +67,17 @@ export class ObservedGateway {
     return waiting(reason, `Gateway ${this.name}: ${describeDown(what, part)}`);
   }
 
+  /** Why this gateway has no way to any host, if it has none. */
+  unlinked(): Verdict | undefined {
+    const link = this.isLinked ? undefined : this.report?.links.find(isDown);
+    return link && this.fault("LinkDown", "link", link);
+  }
+
   /** The lowest layer that keeps this gateway from the host. One working link is enough. */
   cutOff(): Verdict | undefined {
     if (!this.report) return undefined;
-    const { links, server, pipes } = this.report;
-    if (!this.isLinked) {
-      const link = links.find(isDown);
-      return link && this.fault("LinkDown", "link", link);
-    }
+    if (!this.isLinked) return this.unlinked();
+    const { server, pipes } = this.report;
     if (isDown(server))
       return this.fault("ServerDown", "the CP-CP session with", { ...server, name: server.name || "the host" });
     const pipe = pipes.find(isDown);

@@ -17,6 +17,8 @@ export interface PoolAssessment {
   low?: string;
   pool: PoolConfig;
   since: number;
+  /** The gateways that hold its LUs. */
+  holders: ObservedGateway[];
   pus: { name: string; active: boolean }[];
   counts: { poolName: string; pus: number; pusActive: number; lus: number; lusFree: number; lusInUse: number };
 }
@@ -77,5 +79,5 @@ export function assessPool(
       : undefined) ??
     (noLus ? waiting("NoLus", `No LU is in service: ${whyNoLus}`) : undefined) ??
     (counts.pusActive > 0 ? ready("Active", "Its PUs are active") : ready("Standby", whyResting));
-  return { pool, since, pus: distinct, counts, verdict };
+  return { pool, since, holders: [...holders], pus: distinct, counts, verdict };
 }

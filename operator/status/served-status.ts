@@ -10,6 +10,7 @@ import { ready, waiting } from "./conditions.ts";
 import { firstOf, howMany, sum } from "./counting.ts";
 import type { ObservedGateway } from "./gateways.ts";
 import { isDown } from "./gateways.ts";
+import { verdictOnReach } from "./host-reach.ts";
 import { assessListener } from "./listener-status.ts";
 import type { PoolAssessment } from "./pool-status.ts";
 import { assessTargets } from "./target-status.ts";
@@ -42,6 +43,7 @@ export type Assessor = (
 /** A kind with nothing to add to the common status has no row. */
 const ASSESSORS: Partial<Record<ServedKind, Assessor>> = {
   Tn3270Server: assessListener,
+  AppcServer: (_served, details) => ({ counts: {}, verdict: verdictOnReach(details) }),
   Db2Destination: (served, details, pools) =>
     (served.spec as Db2DestinationSpec).tcp ? { counts: {} } : assessTargets(served, details, pools),
   CicsDestination: assessTargets,

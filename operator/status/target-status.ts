@@ -10,6 +10,7 @@ import {
 } from "../../crds/kinds/targets.ts";
 import { ready, waiting } from "./conditions.ts";
 import { sum } from "./counting.ts";
+import { verdictOnReach } from "./host-reach.ts";
 import type { Assessor } from "./served-status.ts";
 
 export const assessTargets: Assessor = ({ spec }, details) => {
@@ -49,7 +50,8 @@ export const assessTargets: Assessor = ({ spec }, details) => {
 
   const stranded = reports.find((report) => !report.targets.some(({ state }) => state === "up"));
   const shortfall = targets.find(({ message }) => message)?.message;
-  if (!stranded) return { counts, verdict: shortfall ? ready("Degraded", shortfall) : undefined };
+  if (!stranded)
+    return { counts, verdict: verdictOnReach(details) ?? (shortfall ? ready("Degraded", shortfall) : undefined) };
   const why = stranded.targets.find(({ reason }) => reason)?.reason ?? "none has answered yet";
   const message = `Gateway ${stranded.gateway.name} can reach no target: ${why}`;
   return { counts, verdict: stranded.gateway.cutOff() ?? waiting("TargetsDown", message) };

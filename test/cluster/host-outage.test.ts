@@ -65,6 +65,8 @@ test("when the host starts late, links, PUs and LUs come up with no gateway rest
 
 test("when the host goes and comes back at a new address, so does the service", async () => {
   const containers = await domain.gatewayContainers();
+  // A terminal that stays connected holds its LU, and must not make the listener seem to serve.
+  await sessionAt(await domain.addressOf("service/branches", 23));
   await domain.kubectl("scale", "deployment/snafleet-simulator", "--replicas=0");
   await expectOutageExplained();
   await domain.kubectl("scale", "deployment/snafleet-simulator", "--replicas=1");
