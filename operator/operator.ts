@@ -20,6 +20,7 @@ import { addAdminApi } from "./admin/routes.ts";
 import { Advertiser } from "./advertising/advertiser.ts";
 import type { AdvertisingSettings } from "./advertising/settings.ts";
 import type { GatewaySettings } from "./children/gateway-fleet.ts";
+import { FIELD_MANAGER } from "./children/identity.ts";
 import { addConsolePages } from "./console/pages.ts";
 import { KubernetesGate } from "./controller/kubernetes-gate.ts";
 import { managerPeersServer } from "./controller/manager-peers.ts";
@@ -32,7 +33,6 @@ import { ownToken } from "./kube/own-token.ts";
 import { Manager } from "./manager/manager.ts";
 import { operatorMetrics } from "./metrics.ts";
 
-const FIELD_MANAGER = "snafleet";
 const LEASE_NAME = "snafleet-operator";
 
 export interface OperatorOptions extends AdvertisingSettings {

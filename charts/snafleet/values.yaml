@@ -7,6 +7,10 @@ imagePullSecrets: []
 # Serve every namespace that has no release of its own, each as a domain. One release in a cluster may.
 allNamespaces: false
 
+# Whose user and group ids every pod has, gateways included. "fixed" is 65532, and "assigned" leaves them to the platform.
+# "auto" is "assigned" on OpenShift, and "fixed" elsewhere.
+userIds: auto
+
 # Of the operator and the simulator.
 logLevel: info
 
@@ -26,12 +30,30 @@ operator:
   priorityClassName: ""
   podLabels: {}
   podAnnotations: {}
+  runtimeClassName: ""
+  schedulerName: ""
+  hostAliases: []
+  dnsConfig: {}
+  volumes: []
+  initContainers: []
+  # In place of an even spread over machines, where that can be had.
+  topologySpreadConstraints: []
+  # As in a container.
+  env: []
+  envFrom: []
+  volumeMounts: []
+  # Each field replaces the chart's. These two are also the simulator's, and those of the pod of "helm test".
+  securityContext: {}
+  containerSecurityContext: {}
 
-# The Roles snafleet-viewer and snafleet-admin, for "kubectl snafleet" and the console. It takes a ClusterRoleBinding.
+# The Roles snafleet-viewer and snafleet-admin, for "kubectl snafleet" and the console, and snafleet-editor, for the
+# resources. It takes a ClusterRoleBinding.
 access:
   enabled: true
-  # With allNamespaces, other namespaces that get the two Roles. They must exist.
+  # With allNamespaces, other namespaces that get the Roles. They must exist.
   namespaces: []
+  # ClusterRoles that add our kinds to view, edit and admin: "always", "never", or "auto" for when crds.install is true.
+  aggregatedRoles: auto
 
 # How the managers tell clients and balancers of load, through the Service snafleet-advertising.
 advertising:
@@ -43,8 +65,11 @@ advertising:
     scopes: [DEFAULT]
   agentCheck:
     enabled: false
+  # It also takes a Service's clusterIP, externalIPs, externalTrafficPolicy, ipFamilies, ipFamilyPolicy, loadBalancerIP,
+  # loadBalancerClass, loadBalancerSourceRanges and allocateLoadBalancerNodePorts.
   service:
     type: ClusterIP
+    labels: {}
     annotations: {}
 
 # Who may call the operator and the gateways. Each list holds NetworkPolicy peers.

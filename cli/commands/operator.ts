@@ -13,6 +13,7 @@ interface Options extends AdvertisingSettings {
   gatewayImage: string;
   imagePullPolicy: string;
   imagePullSecret?: string[];
+  assignedUserIds?: boolean;
   kubeconfig?: string;
   httpPort: number;
   managerPort: number;
@@ -59,7 +60,7 @@ async function operate(options: Options): Promise<void> {
   const stopped = stopRequested();
   const kubeConfig = await loadKubeConfig(options.kubeconfig);
   const { Operator } = await import("../../operator/operator.ts");
-  const settings = { image, imagePullPolicy, imagePullSecrets, managers };
+  const settings = { image, imagePullPolicy, imagePullSecrets, managers, assignedUserIds: options.assignedUserIds };
   const operator = new Operator({ ...options, kubeConfig, settings, log: pino({ level: options.logLevel }) });
   await operator.start();
   await stopped;
@@ -79,6 +80,7 @@ export function define(command: Command): void {
         .default("IfNotPresent"),
     )
     .option("--image-pull-secret <name>", "a Secret to pull that image with; may be repeated", repeated)
+    .option("--assigned-user-ids", "name no user or group in the gateways' pods, for a platform that assigns them")
     .option("--kubeconfig <file>", "the cluster to use, in place of the pod's own")
     .option("--http-port <port>", "for probes, metrics, the admin API and the console", portNumber, HTTP_PORT)
     .option("--manager-port <port>", "for the gateways' streams", portNumber, MANAGER_PORT)

@@ -1,4 +1,4 @@
-// The fields of every port that clients call, and of the Service in front of it.
+// The fields of every port that clients call.
 
 import { z } from "zod";
 import { addressRange } from "./ip-addresses.ts";
@@ -15,29 +15,6 @@ export const subject = z
   .string()
   .max(256)
   .regex(/^[A-Za-z]+=[^,]+(, ?[A-Za-z]+=[^,]+)*$/, 'must be attributes of a subject, as in "CN=till7,O=Bank"');
-
-export const service = withRules(
-  z.strictObject({
-    type: z.enum(["ClusterIP", "NodePort", "LoadBalancer"]).default("ClusterIP").describe("The Service's type."),
-    nodePort: port.optional().describe("The port on every cluster node. Unset, Kubernetes picks one."),
-    annotations: z
-      .record(z.string(), z.string().max(4096))
-      .optional()
-      .describe("Annotations for the Service, as a cloud's load balancer may need."),
-    externalTrafficPolicy: z
-      .enum(["Local", "Cluster"])
-      .default("Local")
-      .describe("Local keeps the client's address, which access rules need. A ClusterIP Service ignores it."),
-  }),
-  [
-    {
-      field: "nodePort",
-      message: "needs type NodePort or LoadBalancer",
-      cel: "!has(self.nodePort) || self.type != 'ClusterIP'",
-      holds: ({ nodePort, type }) => nodePort === undefined || type !== "ClusterIP",
-    },
-  ],
-);
 
 export const tls = withRules(
   z.strictObject({
@@ -106,5 +83,4 @@ export const subjectsRule: Rule<Pick<PortFields, "subjects" | "tls">> = {
   holds: (value) => !value.subjects || (value.tls?.clientCertificates ?? "None") !== "None",
 };
 
-export type ServiceSpec = z.infer<typeof service>;
 export type TlsSpec = z.infer<typeof tls>;

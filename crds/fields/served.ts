@@ -1,8 +1,10 @@
 // What a kind declares in order to serve clients. A served resource has ports on the gateways of its nodes, and a
 // Kubernetes Service in front of them. Its kind names the ports, and what a resource must have to itself. Conflicts,
 // Secrets, the Service, the sockets, readiness and the common status all follow from that, alike for every kind.
-import type { PortFields, ServiceSpec } from "./port-fields.ts";
+import { z } from "zod";
+import type { PortFields } from "./port-fields.ts";
 import { commonStatus, count } from "./resource.ts";
+import type { ServiceSpec } from "./service.ts";
 
 /** A Service lists each number of a range as a port of its own. */
 export const MAX_PORT_RANGE = 256;
@@ -43,8 +45,16 @@ export interface Serving<Spec extends ServedSpec = ServedSpec> {
   claims?(spec: Spec): ServedClaim[];
 }
 
+export const MAX_ADDRESSES = 16;
+
 export const servedStatus = {
   ...commonStatus,
   gatewaysListening: count("Gateways that accept connections."),
   sessions: count("Clients that are connected."),
+  address: z
+    .string()
+    .optional()
+    .describe("Where clients call the first port, as HOST:PORT. A load balancer's is absent until it is given."),
+  addresses: z.array(z.string()).max(MAX_ADDRESSES).optional().describe("The same, with any others."),
+  nodePort: count("The first port's number on every cluster node."),
 };

@@ -30,7 +30,7 @@ function structural({ anyOf, properties, additionalProperties, items, ...schema 
     const { type: _, [OPERATOR_RULES]: __, ...limits }: OpenApiSchema = Object.assign({}, ...anyOf);
     return { ...schema, ...limits, "x-kubernetes-int-or-string": true };
   }
-  if (schema["x-kubernetes-preserve-unknown-fields"]) return schema;
+  if (schema["x-kubernetes-preserve-unknown-fields"]) return { ...schema, ...(properties && { properties }) };
   if (schema.minimum === Number.MIN_SAFE_INTEGER) delete schema.minimum;
   if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum;
   const fields = properties && Object.entries(properties).map(([name, field]) => [name, structural(field)]);
@@ -86,7 +86,7 @@ export function openApiSchema(definition: KindDefinition): OpenApiSchema {
 const ready = (field: string) => `.status.conditions[?(@.type=="Ready")].${field}`;
 
 export function customResourceDefinition(definition: KindDefinition): object {
-  const { kind, plural, columns, scalable } = definition;
+  const { kind, plural, columns, scalable, serving } = definition;
   const scale = {
     specReplicasPath: ".spec.replicas",
     statusReplicasPath: ".status.replicas",
@@ -109,6 +109,7 @@ export function customResourceDefinition(definition: KindDefinition): object {
           additionalPrinterColumns: [
             { name: "Ready", type: "string", jsonPath: ready("status") },
             ...columns,
+            ...(serving ? [{ name: "Address", type: "string", jsonPath: ".status.address" }] : []),
             { name: "Reason", type: "string", jsonPath: ready("reason") },
             { name: "Age", type: "date", jsonPath: ".metadata.creationTimestamp" },
             { name: "Message", type: "string", jsonPath: ready("message"), priority: 1 },

@@ -3,10 +3,11 @@
 import { z } from "zod";
 import { DEFAULT_APPC_PORT } from "../fields/default-ports.ts";
 import { qualifiedNameOrPrefix } from "../fields/names.ts";
-import { listOf, port, portFields, service, subjectsRule, tls } from "../fields/port-fields.ts";
+import { listOf, port, portFields, subjectsRule, tls } from "../fields/port-fields.ts";
 import { between, type KindDefinition, manifestSchema, secretName, shortName } from "../fields/resource.ts";
 import { withRules } from "../fields/rules.ts";
 import { type Serving, servedStatus } from "../fields/served.ts";
+import { service } from "../fields/service.ts";
 import { mode } from "./targets.ts";
 
 const program = withRules(

@@ -1,11 +1,12 @@
 // CicsDestination: a set of CICS regions, the transactions that go to them, and the ports that their clients call.
 
 import { z } from "zod";
-import { listOf, port, portFields, service, subjectsRule, tls } from "../fields/port-fields.ts";
+import { listOf, port, portFields, subjectsRule, tls } from "../fields/port-fields.ts";
 import { between, type KindDefinition, manifestSchema, secretName, shortName } from "../fields/resource.ts";
 import { withRules } from "../fields/rules.ts";
 import type { PortDeclaration } from "../fields/served.ts";
 import { type ServedClaim, servedStatus } from "../fields/served.ts";
+import { service } from "../fields/service.ts";
 import { targetClaims, targetFields, targetsStatus } from "./targets.ts";
 
 export const DEFAULT_CICS_PORT = 1435;

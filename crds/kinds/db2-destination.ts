@@ -2,10 +2,11 @@
 
 import { z } from "zod";
 import { host } from "../fields/ip-addresses.ts";
-import { listOf, port, portFields, service, subjectsRule, tls } from "../fields/port-fields.ts";
+import { listOf, port, portFields, subjectsRule, tls } from "../fields/port-fields.ts";
 import { between, type KindDefinition, manifestSchema, shortName } from "../fields/resource.ts";
 import { withRules } from "../fields/rules.ts";
 import { type Serving, servedStatus } from "../fields/served.ts";
+import { service } from "../fields/service.ts";
 import { targetClaims, targetFields, targetsStatus } from "./targets.ts";
 
 const DRDA_PORT = 446;

@@ -4,10 +4,11 @@ import { z } from "zod";
 import { host } from "../fields/ip-addresses.ts";
 import { listAddresses, uncheckedAddressList } from "../fields/lu-addresses.ts";
 import { snaName } from "../fields/names.ts";
-import { listOf, port, portFields, service, subjectsRule } from "../fields/port-fields.ts";
+import { listOf, port, portFields, subjectsRule } from "../fields/port-fields.ts";
 import { between, count, type KindDefinition, manifestSchema, shortName } from "../fields/resource.ts";
 import { withRules } from "../fields/rules.ts";
 import { type ServedClaim, servedStatus } from "../fields/served.ts";
+import { service } from "../fields/service.ts";
 import { expandTemplate } from "../fields/templates.ts";
 
 const CHARACTER = "[-A-Za-z0-9@#$_.]";

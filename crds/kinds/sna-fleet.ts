@@ -3,6 +3,7 @@ import { z } from "zod";
 import { DRAIN_REASONS, MAX_DRAIN_SECONDS, MAX_NAMED } from "../fields/drains.ts";
 import { between, count, objectName, secretName } from "../fields/resource.ts";
 import { withRules } from "../fields/rules.ts";
+import { mountsRule, platformFields } from "./pod-fields.ts";
 import { rollout } from "./rollout-fields.ts";
 
 export const MAX_REPLICAS = 256;
@@ -123,8 +124,10 @@ const pod = withRules(
       .max(8)
       .optional()
       .describe("In place of an even spread over machines and zones, where that can be had."),
+    ...platformFields,
   }),
   [
+    mountsRule,
     {
       field: "labels",
       message: `may not have ${OWN_LABELS.join(", ")}, by which the operator finds its pods`,

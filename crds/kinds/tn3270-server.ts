@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import { addressRange } from "../fields/ip-addresses.ts";
-import { listOf, port, proxyProtocol, service, subject, tcpKeepaliveSeconds, tls } from "../fields/port-fields.ts";
+import { listOf, port, proxyProtocol, subject, tcpKeepaliveSeconds, tls } from "../fields/port-fields.ts";
 import {
   between,
   type KindDefinition,
@@ -14,6 +14,7 @@ import {
 } from "../fields/resource.ts";
 import { type Rule, withRules } from "../fields/rules.ts";
 import { servedStatus } from "../fields/served.ts";
+import { service } from "../fields/service.ts";
 
 const DAY_SECONDS = 86_400;
 

@@ -87,6 +87,9 @@ spec:
     - jsonPath: .status.sessions
       name: Clients
       type: integer
+    - jsonPath: .status.address
+      name: Address
+      type: string
     - jsonPath: .status.conditions[?(@.type=="Ready")].reason
       name: Reason
       type: string
@@ -220,6 +223,10 @@ spec:
                 description: The Service in front of the gateways. Standalone mode
                   ignores it.
                 properties:
+                  allocateLoadBalancerNodePorts:
+                    description: False gives a new Service no node ports, for a load
+                      balancer that needs none.
+                    type: boolean
                   annotations:
                     additionalProperties:
                       maxLength: 4096
@@ -227,20 +234,121 @@ spec:
                     description: Annotations for the Service, as a cloud's load balancer
                       may need.
                     type: object
+                  clusterIP:
+                    description: A fixed address within the cluster. It cannot change
+                      while the Service exists.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  externalIPs:
+                    description: Addresses that your network routes to the cluster's
+                      machines.
+                    items:
+                      maxLength: 45
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                      type: string
+                    maxItems: 16
+                    type: array
                   externalTrafficPolicy:
                     default: Local
                     description: Local keeps the client's address, which access rules
-                      need. A ClusterIP Service ignores it.
+                      need. A ClusterIP Service ignores it, but for `externalIPs`.
                     enum:
                     - Local
                     - Cluster
                     type: string
+                  healthCheckNodePort:
+                    description: Where the load balancer asks if a machine has a gateway.
+                      It cannot change while the Service exists.
+                    maximum: 65535
+                    minimum: 1
+                    type: integer
+                  internalTrafficPolicy:
+                    description: Local keeps a pod's calls on its own machine. Unset,
+                      Cluster.
+                    enum:
+                    - Local
+                    - Cluster
+                    type: string
+                  ipFamilies:
+                    description: The families of the Service's addresses. The first
+                      cannot change while the Service exists.
+                    items:
+                      enum:
+                      - IPv4
+                      - IPv6
+                      type: string
+                    maxItems: 2
+                    minItems: 1
+                    type: array
+                    x-kubernetes-validations:
+                    - message: has one family twice
+                      rule: size(self) < 2 || self[0] != self[1]
+                  ipFamilyPolicy:
+                    description: Whether it has addresses of both families. Unset,
+                      a new Service has one.
+                    enum:
+                    - SingleStack
+                    - PreferDualStack
+                    - RequireDualStack
+                    type: string
+                  labels:
+                    additionalProperties:
+                      maxLength: 63
+                      type: string
+                    description: Labels for the Service.
+                    type: object
+                  loadBalancerClass:
+                    description: Which load balancer serves it. It cannot change while
+                      the Service exists.
+                    maxLength: 317
+                    minLength: 1
+                    type: string
+                  loadBalancerIP:
+                    description: The address to ask the load balancer for.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  loadBalancerSourceRanges:
+                    description: The addresses and CIDR ranges that the load balancer
+                      admits. Node ports admit any.
+                    items:
+                      maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
+                      type: string
+                    maxItems: 256
+                    minItems: 1
+                    type: array
                   nodePort:
                     description: The port on every cluster node. Unset, Kubernetes
                       picks one.
                     maximum: 65535
                     minimum: 1
                     type: integer
+                  sessionAffinity:
+                    description: ClientIP sends an address's next connection to the
+                      same gateway. Unset, None.
+                    enum:
+                    - None
+                    - ClientIP
+                    type: string
+                  sessionAffinityConfig:
+                    description: Unset, an address keeps its gateway for three hours.
+                    properties:
+                      clientIP:
+                        description: As in a Service.
+                        properties:
+                          timeoutSeconds:
+                            description: How long an address keeps its gateway.
+                            maximum: 86400
+                            minimum: 1
+                            type: integer
+                        required:
+                        - timeoutSeconds
+                        type: object
+                    required:
+                    - clientIP
+                    type: object
                   type:
                     default: ClusterIP
                     description: The Service's type.
@@ -254,6 +362,44 @@ spec:
                 - fieldPath: .nodePort
                   message: needs type NodePort or LoadBalancer
                   rule: '!has(self.nodePort) || self.type != ''ClusterIP'''
+                - fieldPath: .loadBalancerSourceRanges
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerSourceRanges) || (has(self.type) &&
+                    self.type == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerIP
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerIP) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerClass
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerClass) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .allocateLoadBalancerNodePorts
+                  message: needs type LoadBalancer
+                  rule: '!has(self.allocateLoadBalancerNodePorts) || (has(self.type)
+                    && self.type == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs type LoadBalancer
+                  rule: '!has(self.healthCheckNodePort) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs externalTrafficPolicy Local
+                  rule: '!has(self.healthCheckNodePort) || (has(self.externalTrafficPolicy)
+                    && self.externalTrafficPolicy == ''Local'')'
+                - fieldPath: .sessionAffinityConfig
+                  message: needs sessionAffinity ClientIP
+                  rule: '!has(self.sessionAffinityConfig) || (has(self.sessionAffinity)
+                    && self.sessionAffinity == ''ClientIP'')'
+                - fieldPath: .ipFamilyPolicy
+                  message: must be PreferDualStack or RequireDualStack, for two ipFamilies
+                  rule: '!has(self.ipFamilies) || size(self.ipFamilies) < 2 || (has(self.ipFamilyPolicy)
+                    && self.ipFamilyPolicy != ''SingleStack'')'
+                - fieldPath: .labels
+                  message: may not have app.kubernetes.io/name, app.kubernetes.io/managed-by,
+                    app.kubernetes.io/component, which are the operator's
+                  rule: '!has(self.labels) || !(''app.kubernetes.io/name'' in self.labels
+                    || ''app.kubernetes.io/managed-by'' in self.labels || ''app.kubernetes.io/component''
+                    in self.labels)'
               subjects:
                 description: A client certificate counts only if it has every attribute
                   of one of these. Unset, any of its CA does.
@@ -327,6 +473,16 @@ spec:
               observedGeneration: -1
             description: What is so, as the operator last saw it.
             properties:
+              address:
+                description: Where clients call the first port, as HOST:PORT. A load
+                  balancer's is absent until it is given.
+                type: string
+              addresses:
+                description: The same, with any others.
+                items:
+                  type: string
+                maxItems: 16
+                type: array
               conditions:
                 description: 'Ready: it serves as specified. Reconciling: it is on
                   its way, or waits for the host or another resource. Stalled: it
@@ -381,6 +537,11 @@ spec:
                   lists them.
                 maximum: 2147483647
                 minimum: -2147483648
+                type: integer
+              nodePort:
+                description: The first port's number on every cluster node.
+                maximum: 2147483647
+                minimum: 0
                 type: integer
               observedGeneration:
                 default: -1
@@ -468,6 +629,9 @@ spec:
       name: Queued
       priority: 1
       type: integer
+    - jsonPath: .status.address
+      name: Address
+      type: string
     - jsonPath: .status.conditions[?(@.type=="Ready")].reason
       name: Reason
       type: string
@@ -745,6 +909,10 @@ spec:
                 description: The Service in front of the gateways. Standalone mode
                   ignores it.
                 properties:
+                  allocateLoadBalancerNodePorts:
+                    description: False gives a new Service no node ports, for a load
+                      balancer that needs none.
+                    type: boolean
                   annotations:
                     additionalProperties:
                       maxLength: 4096
@@ -752,20 +920,121 @@ spec:
                     description: Annotations for the Service, as a cloud's load balancer
                       may need.
                     type: object
+                  clusterIP:
+                    description: A fixed address within the cluster. It cannot change
+                      while the Service exists.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  externalIPs:
+                    description: Addresses that your network routes to the cluster's
+                      machines.
+                    items:
+                      maxLength: 45
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                      type: string
+                    maxItems: 16
+                    type: array
                   externalTrafficPolicy:
                     default: Local
                     description: Local keeps the client's address, which access rules
-                      need. A ClusterIP Service ignores it.
+                      need. A ClusterIP Service ignores it, but for `externalIPs`.
                     enum:
                     - Local
                     - Cluster
                     type: string
+                  healthCheckNodePort:
+                    description: Where the load balancer asks if a machine has a gateway.
+                      It cannot change while the Service exists.
+                    maximum: 65535
+                    minimum: 1
+                    type: integer
+                  internalTrafficPolicy:
+                    description: Local keeps a pod's calls on its own machine. Unset,
+                      Cluster.
+                    enum:
+                    - Local
+                    - Cluster
+                    type: string
+                  ipFamilies:
+                    description: The families of the Service's addresses. The first
+                      cannot change while the Service exists.
+                    items:
+                      enum:
+                      - IPv4
+                      - IPv6
+                      type: string
+                    maxItems: 2
+                    minItems: 1
+                    type: array
+                    x-kubernetes-validations:
+                    - message: has one family twice
+                      rule: size(self) < 2 || self[0] != self[1]
+                  ipFamilyPolicy:
+                    description: Whether it has addresses of both families. Unset,
+                      a new Service has one.
+                    enum:
+                    - SingleStack
+                    - PreferDualStack
+                    - RequireDualStack
+                    type: string
+                  labels:
+                    additionalProperties:
+                      maxLength: 63
+                      type: string
+                    description: Labels for the Service.
+                    type: object
+                  loadBalancerClass:
+                    description: Which load balancer serves it. It cannot change while
+                      the Service exists.
+                    maxLength: 317
+                    minLength: 1
+                    type: string
+                  loadBalancerIP:
+                    description: The address to ask the load balancer for.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  loadBalancerSourceRanges:
+                    description: The addresses and CIDR ranges that the load balancer
+                      admits. Node ports admit any.
+                    items:
+                      maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
+                      type: string
+                    maxItems: 256
+                    minItems: 1
+                    type: array
                   nodePort:
                     description: The port on every cluster node. Unset, Kubernetes
                       picks one.
                     maximum: 65535
                     minimum: 1
                     type: integer
+                  sessionAffinity:
+                    description: ClientIP sends an address's next connection to the
+                      same gateway. Unset, None.
+                    enum:
+                    - None
+                    - ClientIP
+                    type: string
+                  sessionAffinityConfig:
+                    description: Unset, an address keeps its gateway for three hours.
+                    properties:
+                      clientIP:
+                        description: As in a Service.
+                        properties:
+                          timeoutSeconds:
+                            description: How long an address keeps its gateway.
+                            maximum: 86400
+                            minimum: 1
+                            type: integer
+                        required:
+                        - timeoutSeconds
+                        type: object
+                    required:
+                    - clientIP
+                    type: object
                   type:
                     default: ClusterIP
                     description: The Service's type.
@@ -779,6 +1048,44 @@ spec:
                 - fieldPath: .nodePort
                   message: needs type NodePort or LoadBalancer
                   rule: '!has(self.nodePort) || self.type != ''ClusterIP'''
+                - fieldPath: .loadBalancerSourceRanges
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerSourceRanges) || (has(self.type) &&
+                    self.type == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerIP
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerIP) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerClass
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerClass) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .allocateLoadBalancerNodePorts
+                  message: needs type LoadBalancer
+                  rule: '!has(self.allocateLoadBalancerNodePorts) || (has(self.type)
+                    && self.type == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs type LoadBalancer
+                  rule: '!has(self.healthCheckNodePort) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs externalTrafficPolicy Local
+                  rule: '!has(self.healthCheckNodePort) || (has(self.externalTrafficPolicy)
+                    && self.externalTrafficPolicy == ''Local'')'
+                - fieldPath: .sessionAffinityConfig
+                  message: needs sessionAffinity ClientIP
+                  rule: '!has(self.sessionAffinityConfig) || (has(self.sessionAffinity)
+                    && self.sessionAffinity == ''ClientIP'')'
+                - fieldPath: .ipFamilyPolicy
+                  message: must be PreferDualStack or RequireDualStack, for two ipFamilies
+                  rule: '!has(self.ipFamilies) || size(self.ipFamilies) < 2 || (has(self.ipFamilyPolicy)
+                    && self.ipFamilyPolicy != ''SingleStack'')'
+                - fieldPath: .labels
+                  message: may not have app.kubernetes.io/name, app.kubernetes.io/managed-by,
+                    app.kubernetes.io/component, which are the operator's
+                  rule: '!has(self.labels) || !(''app.kubernetes.io/name'' in self.labels
+                    || ''app.kubernetes.io/managed-by'' in self.labels || ''app.kubernetes.io/component''
+                    in self.labels)'
               subjects:
                 description: A client certificate counts only if it has every attribute
                   of one of these. Unset, any of its CA does.
@@ -897,6 +1204,16 @@ spec:
               observedGeneration: -1
             description: What is so, as the operator last saw it.
             properties:
+              address:
+                description: Where clients call the first port, as HOST:PORT. A load
+                  balancer's is absent until it is given.
+                type: string
+              addresses:
+                description: The same, with any others.
+                items:
+                  type: string
+                maxItems: 16
+                type: array
               conditions:
                 description: 'Ready: it serves as specified. Reconciling: it is on
                   its way, or waits for the host or another resource. Stalled: it
@@ -956,6 +1273,11 @@ spec:
                   lists them.
                 maximum: 2147483647
                 minimum: -2147483648
+                type: integer
+              nodePort:
+                description: The first port's number on every cluster node.
+                maximum: 2147483647
+                minimum: 0
                 type: integer
               observedGeneration:
                 default: -1
@@ -1100,6 +1422,9 @@ spec:
     - jsonPath: .status.sessions
       name: Clients
       type: integer
+    - jsonPath: .status.address
+      name: Address
+      type: string
     - jsonPath: .status.conditions[?(@.type=="Ready")].reason
       name: Reason
       type: string
@@ -1230,6 +1555,10 @@ spec:
                 description: The Service in front of the gateways. Standalone mode
                   ignores it.
                 properties:
+                  allocateLoadBalancerNodePorts:
+                    description: False gives a new Service no node ports, for a load
+                      balancer that needs none.
+                    type: boolean
                   annotations:
                     additionalProperties:
                       maxLength: 4096
@@ -1237,20 +1566,121 @@ spec:
                     description: Annotations for the Service, as a cloud's load balancer
                       may need.
                     type: object
+                  clusterIP:
+                    description: A fixed address within the cluster. It cannot change
+                      while the Service exists.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  externalIPs:
+                    description: Addresses that your network routes to the cluster's
+                      machines.
+                    items:
+                      maxLength: 45
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                      type: string
+                    maxItems: 16
+                    type: array
                   externalTrafficPolicy:
                     default: Local
                     description: Local keeps the client's address, which access rules
-                      need. A ClusterIP Service ignores it.
+                      need. A ClusterIP Service ignores it, but for `externalIPs`.
                     enum:
                     - Local
                     - Cluster
                     type: string
+                  healthCheckNodePort:
+                    description: Where the load balancer asks if a machine has a gateway.
+                      It cannot change while the Service exists.
+                    maximum: 65535
+                    minimum: 1
+                    type: integer
+                  internalTrafficPolicy:
+                    description: Local keeps a pod's calls on its own machine. Unset,
+                      Cluster.
+                    enum:
+                    - Local
+                    - Cluster
+                    type: string
+                  ipFamilies:
+                    description: The families of the Service's addresses. The first
+                      cannot change while the Service exists.
+                    items:
+                      enum:
+                      - IPv4
+                      - IPv6
+                      type: string
+                    maxItems: 2
+                    minItems: 1
+                    type: array
+                    x-kubernetes-validations:
+                    - message: has one family twice
+                      rule: size(self) < 2 || self[0] != self[1]
+                  ipFamilyPolicy:
+                    description: Whether it has addresses of both families. Unset,
+                      a new Service has one.
+                    enum:
+                    - SingleStack
+                    - PreferDualStack
+                    - RequireDualStack
+                    type: string
+                  labels:
+                    additionalProperties:
+                      maxLength: 63
+                      type: string
+                    description: Labels for the Service.
+                    type: object
+                  loadBalancerClass:
+                    description: Which load balancer serves it. It cannot change while
+                      the Service exists.
+                    maxLength: 317
+                    minLength: 1
+                    type: string
+                  loadBalancerIP:
+                    description: The address to ask the load balancer for.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  loadBalancerSourceRanges:
+                    description: The addresses and CIDR ranges that the load balancer
+                      admits. Node ports admit any.
+                    items:
+                      maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
+                      type: string
+                    maxItems: 256
+                    minItems: 1
+                    type: array
                   nodePort:
                     description: The port on every cluster node. Unset, Kubernetes
                       picks one.
                     maximum: 65535
                     minimum: 1
                     type: integer
+                  sessionAffinity:
+                    description: ClientIP sends an address's next connection to the
+                      same gateway. Unset, None.
+                    enum:
+                    - None
+                    - ClientIP
+                    type: string
+                  sessionAffinityConfig:
+                    description: Unset, an address keeps its gateway for three hours.
+                    properties:
+                      clientIP:
+                        description: As in a Service.
+                        properties:
+                          timeoutSeconds:
+                            description: How long an address keeps its gateway.
+                            maximum: 86400
+                            minimum: 1
+                            type: integer
+                        required:
+                        - timeoutSeconds
+                        type: object
+                    required:
+                    - clientIP
+                    type: object
                   type:
                     default: ClusterIP
                     description: The Service's type.
@@ -1264,6 +1694,44 @@ spec:
                 - fieldPath: .nodePort
                   message: needs type NodePort or LoadBalancer
                   rule: '!has(self.nodePort) || self.type != ''ClusterIP'''
+                - fieldPath: .loadBalancerSourceRanges
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerSourceRanges) || (has(self.type) &&
+                    self.type == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerIP
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerIP) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerClass
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerClass) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .allocateLoadBalancerNodePorts
+                  message: needs type LoadBalancer
+                  rule: '!has(self.allocateLoadBalancerNodePorts) || (has(self.type)
+                    && self.type == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs type LoadBalancer
+                  rule: '!has(self.healthCheckNodePort) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs externalTrafficPolicy Local
+                  rule: '!has(self.healthCheckNodePort) || (has(self.externalTrafficPolicy)
+                    && self.externalTrafficPolicy == ''Local'')'
+                - fieldPath: .sessionAffinityConfig
+                  message: needs sessionAffinity ClientIP
+                  rule: '!has(self.sessionAffinityConfig) || (has(self.sessionAffinity)
+                    && self.sessionAffinity == ''ClientIP'')'
+                - fieldPath: .ipFamilyPolicy
+                  message: must be PreferDualStack or RequireDualStack, for two ipFamilies
+                  rule: '!has(self.ipFamilies) || size(self.ipFamilies) < 2 || (has(self.ipFamilyPolicy)
+                    && self.ipFamilyPolicy != ''SingleStack'')'
+                - fieldPath: .labels
+                  message: may not have app.kubernetes.io/name, app.kubernetes.io/managed-by,
+                    app.kubernetes.io/component, which are the operator's
+                  rule: '!has(self.labels) || !(''app.kubernetes.io/name'' in self.labels
+                    || ''app.kubernetes.io/managed-by'' in self.labels || ''app.kubernetes.io/component''
+                    in self.labels)'
               subjects:
                 description: A client certificate counts only if it has every attribute
                   of one of these. Unset, any of its CA does.
@@ -1389,6 +1857,16 @@ spec:
               observedGeneration: -1
             description: What is so, as the operator last saw it.
             properties:
+              address:
+                description: Where clients call the first port, as HOST:PORT. A load
+                  balancer's is absent until it is given.
+                type: string
+              addresses:
+                description: The same, with any others.
+                items:
+                  type: string
+                maxItems: 16
+                type: array
               conditions:
                 description: 'Ready: it serves as specified. Reconciling: it is on
                   its way, or waits for the host or another resource. Stalled: it
@@ -1448,6 +1926,11 @@ spec:
                   lists them.
                 maximum: 2147483647
                 minimum: -2147483648
+                type: integer
+              nodePort:
+                description: The first port's number on every cluster node.
+                maximum: 2147483647
+                minimum: 0
                 type: integer
               observedGeneration:
                 default: -1
@@ -1920,6 +2403,9 @@ spec:
     - jsonPath: .status.devicesInSession
       name: In-Session
       type: integer
+    - jsonPath: .status.address
+      name: Address
+      type: string
     - jsonPath: .status.conditions[?(@.type=="Ready")].reason
       name: Reason
       type: string
@@ -2170,6 +2656,10 @@ spec:
                 description: The Service in front of `listen`. Standalone mode ignores
                   it.
                 properties:
+                  allocateLoadBalancerNodePorts:
+                    description: False gives a new Service no node ports, for a load
+                      balancer that needs none.
+                    type: boolean
                   annotations:
                     additionalProperties:
                       maxLength: 4096
@@ -2177,20 +2667,121 @@ spec:
                     description: Annotations for the Service, as a cloud's load balancer
                       may need.
                     type: object
+                  clusterIP:
+                    description: A fixed address within the cluster. It cannot change
+                      while the Service exists.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  externalIPs:
+                    description: Addresses that your network routes to the cluster's
+                      machines.
+                    items:
+                      maxLength: 45
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                      type: string
+                    maxItems: 16
+                    type: array
                   externalTrafficPolicy:
                     default: Local
                     description: Local keeps the client's address, which access rules
-                      need. A ClusterIP Service ignores it.
+                      need. A ClusterIP Service ignores it, but for `externalIPs`.
                     enum:
                     - Local
                     - Cluster
                     type: string
+                  healthCheckNodePort:
+                    description: Where the load balancer asks if a machine has a gateway.
+                      It cannot change while the Service exists.
+                    maximum: 65535
+                    minimum: 1
+                    type: integer
+                  internalTrafficPolicy:
+                    description: Local keeps a pod's calls on its own machine. Unset,
+                      Cluster.
+                    enum:
+                    - Local
+                    - Cluster
+                    type: string
+                  ipFamilies:
+                    description: The families of the Service's addresses. The first
+                      cannot change while the Service exists.
+                    items:
+                      enum:
+                      - IPv4
+                      - IPv6
+                      type: string
+                    maxItems: 2
+                    minItems: 1
+                    type: array
+                    x-kubernetes-validations:
+                    - message: has one family twice
+                      rule: size(self) < 2 || self[0] != self[1]
+                  ipFamilyPolicy:
+                    description: Whether it has addresses of both families. Unset,
+                      a new Service has one.
+                    enum:
+                    - SingleStack
+                    - PreferDualStack
+                    - RequireDualStack
+                    type: string
+                  labels:
+                    additionalProperties:
+                      maxLength: 63
+                      type: string
+                    description: Labels for the Service.
+                    type: object
+                  loadBalancerClass:
+                    description: Which load balancer serves it. It cannot change while
+                      the Service exists.
+                    maxLength: 317
+                    minLength: 1
+                    type: string
+                  loadBalancerIP:
+                    description: The address to ask the load balancer for.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  loadBalancerSourceRanges:
+                    description: The addresses and CIDR ranges that the load balancer
+                      admits. Node ports admit any.
+                    items:
+                      maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
+                      type: string
+                    maxItems: 256
+                    minItems: 1
+                    type: array
                   nodePort:
                     description: The port on every cluster node. Unset, Kubernetes
                       picks one.
                     maximum: 65535
                     minimum: 1
                     type: integer
+                  sessionAffinity:
+                    description: ClientIP sends an address's next connection to the
+                      same gateway. Unset, None.
+                    enum:
+                    - None
+                    - ClientIP
+                    type: string
+                  sessionAffinityConfig:
+                    description: Unset, an address keeps its gateway for three hours.
+                    properties:
+                      clientIP:
+                        description: As in a Service.
+                        properties:
+                          timeoutSeconds:
+                            description: How long an address keeps its gateway.
+                            maximum: 86400
+                            minimum: 1
+                            type: integer
+                        required:
+                        - timeoutSeconds
+                        type: object
+                    required:
+                    - clientIP
+                    type: object
                   type:
                     default: ClusterIP
                     description: The Service's type.
@@ -2204,6 +2795,44 @@ spec:
                 - fieldPath: .nodePort
                   message: needs type NodePort or LoadBalancer
                   rule: '!has(self.nodePort) || self.type != ''ClusterIP'''
+                - fieldPath: .loadBalancerSourceRanges
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerSourceRanges) || (has(self.type) &&
+                    self.type == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerIP
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerIP) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerClass
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerClass) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .allocateLoadBalancerNodePorts
+                  message: needs type LoadBalancer
+                  rule: '!has(self.allocateLoadBalancerNodePorts) || (has(self.type)
+                    && self.type == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs type LoadBalancer
+                  rule: '!has(self.healthCheckNodePort) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs externalTrafficPolicy Local
+                  rule: '!has(self.healthCheckNodePort) || (has(self.externalTrafficPolicy)
+                    && self.externalTrafficPolicy == ''Local'')'
+                - fieldPath: .sessionAffinityConfig
+                  message: needs sessionAffinity ClientIP
+                  rule: '!has(self.sessionAffinityConfig) || (has(self.sessionAffinity)
+                    && self.sessionAffinity == ''ClientIP'')'
+                - fieldPath: .ipFamilyPolicy
+                  message: must be PreferDualStack or RequireDualStack, for two ipFamilies
+                  rule: '!has(self.ipFamilies) || size(self.ipFamilies) < 2 || (has(self.ipFamilyPolicy)
+                    && self.ipFamilyPolicy != ''SingleStack'')'
+                - fieldPath: .labels
+                  message: may not have app.kubernetes.io/name, app.kubernetes.io/managed-by,
+                    app.kubernetes.io/component, which are the operator's
+                  rule: '!has(self.labels) || !(''app.kubernetes.io/name'' in self.labels
+                    || ''app.kubernetes.io/managed-by'' in self.labels || ''app.kubernetes.io/component''
+                    in self.labels)'
             required:
             - nodes
             - devices
@@ -2217,6 +2846,16 @@ spec:
               observedGeneration: -1
             description: What is so, as the operator last saw it.
             properties:
+              address:
+                description: Where clients call the first port, as HOST:PORT. A load
+                  balancer's is absent until it is given.
+                type: string
+              addresses:
+                description: The same, with any others.
+                items:
+                  type: string
+                maxItems: 16
+                type: array
               conditions:
                 description: 'Ready: it serves as specified. Reconciling: it is on
                   its way, or waits for the host or another resource. Stalled: it
@@ -2286,6 +2925,11 @@ spec:
                   lists them.
                 maximum: 2147483647
                 minimum: -2147483648
+                type: integer
+              nodePort:
+                description: The first port's number on every cluster node.
+                maximum: 2147483647
+                minimum: 0
                 type: integer
               observedGeneration:
                 default: -1
@@ -3811,11 +4455,192 @@ spec:
                       type: string
                     description: Added to each pod.
                     type: object
+                  containerSecurityContext:
+                    description: The same for the gateway's container.
+                    properties:
+                      allowPrivilegeEscalation:
+                        description: Unset, false.
+                        type: boolean
+                      appArmorProfile:
+                        description: As in a container. It needs Kubernetes 1.30.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                      capabilities:
+                        description: As in a container.
+                        properties:
+                          add:
+                            description: As in a container.
+                            items:
+                              maxLength: 32
+                              minLength: 1
+                              type: string
+                            maxItems: 64
+                            type: array
+                          drop:
+                            description: Unset, ALL.
+                            items:
+                              maxLength: 32
+                              minLength: 1
+                              type: string
+                            maxItems: 64
+                            type: array
+                        type: object
+                      privileged:
+                        description: A gateway has no need of it.
+                        type: boolean
+                      readOnlyRootFilesystem:
+                        description: Unset, true.
+                        type: boolean
+                      runAsGroup:
+                        description: As in a container.
+                        maximum: 2147483647
+                        minimum: 0
+                        type: integer
+                      runAsNonRoot:
+                        description: As in a container.
+                        type: boolean
+                      runAsUser:
+                        description: As in a container.
+                        maximum: 2147483647
+                        minimum: 0
+                        type: integer
+                      seLinuxOptions:
+                        description: As in a container.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                      seccompProfile:
+                        description: As in a container.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                    type: object
+                  dnsConfig:
+                    description: As in a pod. It adds to the cluster's DNS, by which
+                      gateways find the managers.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                  env:
+                    description: Added to the gateway's container.
+                    items:
+                      properties:
+                        name:
+                          description: The variable.
+                          maxLength: 253
+                          pattern: ^[-._A-Za-z][-._A-Za-z0-9]*$
+                          type: string
+                        value:
+                          description: Whoever may read the SnaNode sees it.
+                          maxLength: 4096
+                          type: string
+                        valueFrom:
+                          description: As in a container. Use it for a secret.
+                          type: object
+                          x-kubernetes-preserve-unknown-fields: true
+                      required:
+                      - name
+                      type: object
+                      x-kubernetes-validations:
+                      - fieldPath: .name
+                        message: 'is the operator''s own: choose any but POD_UID,
+                          CP_IDENTITY, REPLICA'
+                        rule: '!(self.name in [''POD_UID'', ''CP_IDENTITY'', ''REPLICA''])'
+                      - fieldPath: .valueFrom
+                        message: give value or valueFrom, and not both
+                        rule: '!has(self.value) || !has(self.valueFrom)'
+                    maxItems: 64
+                    type: array
+                  envFrom:
+                    description: Added to the gateway's container.
+                    items:
+                      properties:
+                        configMapRef:
+                          description: As in a container.
+                          properties:
+                            name:
+                              description: The ConfigMap.
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              type: string
+                            optional:
+                              description: The pod starts without it.
+                              type: boolean
+                          required:
+                          - name
+                          type: object
+                        prefix:
+                          description: Goes before each name.
+                          maxLength: 253
+                          minLength: 1
+                          type: string
+                        secretRef:
+                          description: As in a container.
+                          properties:
+                            name:
+                              description: The Secret.
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              type: string
+                            optional:
+                              description: The pod starts without it.
+                              type: boolean
+                          required:
+                          - name
+                          type: object
+                      type: object
+                      x-kubernetes-validations:
+                      - fieldPath: .secretRef
+                        message: give configMapRef or secretRef, and not both
+                        rule: has(self.configMapRef) != has(self.secretRef)
+                    maxItems: 16
+                    type: array
+                  hostAliases:
+                    description: Lines for the pod's /etc/hosts.
+                    items:
+                      properties:
+                        hostnames:
+                          description: Its names, which a link's `host` may use.
+                          items:
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            type: string
+                          maxItems: 32
+                          minItems: 1
+                          type: array
+                        ip:
+                          description: The address.
+                          maxLength: 45
+                          pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                          type: string
+                      required:
+                      - ip
+                      - hostnames
+                      type: object
+                    maxItems: 64
+                    type: array
                   image:
                     description: In place of the image that the chart gives all gateways.
                     maxLength: 512
                     pattern: ^[A-Za-z0-9][-A-Za-z0-9._:/@]*$
                     type: string
+                  initContainers:
+                    description: 'As in a pod. One with `restartPolicy: Always` is
+                      a sidecar, which runs until the gateway has drained.'
+                    items:
+                      properties:
+                        name:
+                          description: With its other fields beside it.
+                          maxLength: 63
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                          type: string
+                      required:
+                      - name
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      x-kubernetes-validations:
+                      - fieldPath: .name
+                        message: 'is the operator''s own: choose any but gateway'
+                        rule: '!(self.name in [''gateway''])'
+                    maxItems: 8
+                    type: array
                   labels:
                     additionalProperties:
                       type: string
@@ -3851,6 +4676,91 @@ spec:
                           x-kubernetes-int-or-string: true
                         description: As in a container.
                         type: object
+                    type: object
+                  runtimeClassName:
+                    description: As in a pod.
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    type: string
+                  schedulerName:
+                    description: As in a pod.
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    type: string
+                  securityContext:
+                    description: Each field replaces the operator's. Unset, the user
+                      and the groups follow the chart's `userIds`.
+                    properties:
+                      appArmorProfile:
+                        description: As in a pod. It needs Kubernetes 1.30.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                      fsGroup:
+                        description: As in a pod.
+                        maximum: 2147483647
+                        minimum: 0
+                        type: integer
+                      fsGroupChangePolicy:
+                        description: As in a pod.
+                        enum:
+                        - Always
+                        - OnRootMismatch
+                        type: string
+                      runAsGroup:
+                        description: As in a pod.
+                        maximum: 2147483647
+                        minimum: 0
+                        type: integer
+                      runAsNonRoot:
+                        description: As in a pod.
+                        type: boolean
+                      runAsUser:
+                        description: As in a pod.
+                        maximum: 2147483647
+                        minimum: 0
+                        type: integer
+                      seLinuxOptions:
+                        description: As in a pod.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                      seccompProfile:
+                        description: As in a pod.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                      supplementalGroups:
+                        description: As in a pod.
+                        items:
+                          maximum: 2147483647
+                          minimum: 0
+                          type: integer
+                        maxItems: 64
+                        type: array
+                      supplementalGroupsPolicy:
+                        description: As in a pod. It needs Kubernetes 1.33.
+                        enum:
+                        - Merge
+                        - Strict
+                        type: string
+                      sysctls:
+                        description: As in a pod.
+                        items:
+                          properties:
+                            name:
+                              description: The setting.
+                              maxLength: 253
+                              minLength: 1
+                              type: string
+                            value:
+                              description: Its value.
+                              maxLength: 253
+                              minLength: 1
+                              type: string
+                          required:
+                          - name
+                          - value
+                          type: object
+                        maxItems: 32
+                        type: array
                     type: object
                   spread:
                     description: In place of an even spread over machines and zones,
@@ -3903,8 +4813,71 @@ spec:
                       type: object
                     maxItems: 32
                     type: array
+                  volumeMounts:
+                    description: Added to the gateway's container.
+                    items:
+                      properties:
+                        mountPath:
+                          description: As in a container.
+                          maxLength: 1024
+                          pattern: ^\/[^:]*$
+                          type: string
+                        mountPropagation:
+                          description: As in a container.
+                          enum:
+                          - None
+                          - HostToContainer
+                          - Bidirectional
+                          type: string
+                        name:
+                          description: One of `pod.volumes`.
+                          maxLength: 63
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                          type: string
+                        readOnly:
+                          description: As in a container.
+                          type: boolean
+                        subPath:
+                          description: As in a container.
+                          maxLength: 1024
+                          minLength: 1
+                          type: string
+                        subPathExpr:
+                          description: As in a container.
+                          maxLength: 1024
+                          minLength: 1
+                          type: string
+                      required:
+                      - name
+                      - mountPath
+                      type: object
+                    maxItems: 32
+                    type: array
+                  volumes:
+                    description: Added to each pod.
+                    items:
+                      properties:
+                        name:
+                          description: With its source beside it, as in a pod.
+                          maxLength: 63
+                          pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                          type: string
+                      required:
+                      - name
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      x-kubernetes-validations:
+                      - fieldPath: .name
+                        message: 'is the operator''s own: choose any but config, secret'
+                        rule: '!(self.name in [''config'', ''secret''])'
+                    maxItems: 32
+                    type: array
                 type: object
                 x-kubernetes-validations:
+                - fieldPath: .volumeMounts
+                  message: may name only volumes that are in pod.volumes
+                  rule: '!has(self.volumeMounts) || self.volumeMounts.all(m, has(self.volumes)
+                    && self.volumes.exists(v, v.name == m.name))'
                 - fieldPath: .labels
                   message: may not have app.kubernetes.io/name, app.kubernetes.io/component,
                     app.kubernetes.io/managed-by, snafleet.io/node, by which the operator
@@ -4411,6 +5384,9 @@ spec:
     - jsonPath: .status.lusInUse
       name: In-Use
       type: integer
+    - jsonPath: .status.address
+      name: Address
+      type: string
     - jsonPath: .status.conditions[?(@.type=="Ready")].reason
       name: Reason
       type: string
@@ -4617,6 +5593,10 @@ spec:
                 description: The Service in front of the gateways. Standalone mode
                   ignores it.
                 properties:
+                  allocateLoadBalancerNodePorts:
+                    description: False gives a new Service no node ports, for a load
+                      balancer that needs none.
+                    type: boolean
                   annotations:
                     additionalProperties:
                       maxLength: 4096
@@ -4624,20 +5604,121 @@ spec:
                     description: Annotations for the Service, as a cloud's load balancer
                       may need.
                     type: object
+                  clusterIP:
+                    description: A fixed address within the cluster. It cannot change
+                      while the Service exists.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  externalIPs:
+                    description: Addresses that your network routes to the cluster's
+                      machines.
+                    items:
+                      maxLength: 45
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                      type: string
+                    maxItems: 16
+                    type: array
                   externalTrafficPolicy:
                     default: Local
                     description: Local keeps the client's address, which access rules
-                      need. A ClusterIP Service ignores it.
+                      need. A ClusterIP Service ignores it, but for `externalIPs`.
                     enum:
                     - Local
                     - Cluster
                     type: string
+                  healthCheckNodePort:
+                    description: Where the load balancer asks if a machine has a gateway.
+                      It cannot change while the Service exists.
+                    maximum: 65535
+                    minimum: 1
+                    type: integer
+                  internalTrafficPolicy:
+                    description: Local keeps a pod's calls on its own machine. Unset,
+                      Cluster.
+                    enum:
+                    - Local
+                    - Cluster
+                    type: string
+                  ipFamilies:
+                    description: The families of the Service's addresses. The first
+                      cannot change while the Service exists.
+                    items:
+                      enum:
+                      - IPv4
+                      - IPv6
+                      type: string
+                    maxItems: 2
+                    minItems: 1
+                    type: array
+                    x-kubernetes-validations:
+                    - message: has one family twice
+                      rule: size(self) < 2 || self[0] != self[1]
+                  ipFamilyPolicy:
+                    description: Whether it has addresses of both families. Unset,
+                      a new Service has one.
+                    enum:
+                    - SingleStack
+                    - PreferDualStack
+                    - RequireDualStack
+                    type: string
+                  labels:
+                    additionalProperties:
+                      maxLength: 63
+                      type: string
+                    description: Labels for the Service.
+                    type: object
+                  loadBalancerClass:
+                    description: Which load balancer serves it. It cannot change while
+                      the Service exists.
+                    maxLength: 317
+                    minLength: 1
+                    type: string
+                  loadBalancerIP:
+                    description: The address to ask the load balancer for.
+                    maxLength: 45
+                    pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    type: string
+                  loadBalancerSourceRanges:
+                    description: The addresses and CIDR ranges that the load balancer
+                      admits. Node ports admit any.
+                    items:
+                      maxLength: 49
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
+                      type: string
+                    maxItems: 256
+                    minItems: 1
+                    type: array
                   nodePort:
                     description: The port on every cluster node. Unset, Kubernetes
                       picks one.
                     maximum: 65535
                     minimum: 1
                     type: integer
+                  sessionAffinity:
+                    description: ClientIP sends an address's next connection to the
+                      same gateway. Unset, None.
+                    enum:
+                    - None
+                    - ClientIP
+                    type: string
+                  sessionAffinityConfig:
+                    description: Unset, an address keeps its gateway for three hours.
+                    properties:
+                      clientIP:
+                        description: As in a Service.
+                        properties:
+                          timeoutSeconds:
+                            description: How long an address keeps its gateway.
+                            maximum: 86400
+                            minimum: 1
+                            type: integer
+                        required:
+                        - timeoutSeconds
+                        type: object
+                    required:
+                    - clientIP
+                    type: object
                   type:
                     default: ClusterIP
                     description: The Service's type.
@@ -4651,6 +5732,44 @@ spec:
                 - fieldPath: .nodePort
                   message: needs type NodePort or LoadBalancer
                   rule: '!has(self.nodePort) || self.type != ''ClusterIP'''
+                - fieldPath: .loadBalancerSourceRanges
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerSourceRanges) || (has(self.type) &&
+                    self.type == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerIP
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerIP) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .loadBalancerClass
+                  message: needs type LoadBalancer
+                  rule: '!has(self.loadBalancerClass) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .allocateLoadBalancerNodePorts
+                  message: needs type LoadBalancer
+                  rule: '!has(self.allocateLoadBalancerNodePorts) || (has(self.type)
+                    && self.type == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs type LoadBalancer
+                  rule: '!has(self.healthCheckNodePort) || (has(self.type) && self.type
+                    == ''LoadBalancer'')'
+                - fieldPath: .healthCheckNodePort
+                  message: needs externalTrafficPolicy Local
+                  rule: '!has(self.healthCheckNodePort) || (has(self.externalTrafficPolicy)
+                    && self.externalTrafficPolicy == ''Local'')'
+                - fieldPath: .sessionAffinityConfig
+                  message: needs sessionAffinity ClientIP
+                  rule: '!has(self.sessionAffinityConfig) || (has(self.sessionAffinity)
+                    && self.sessionAffinity == ''ClientIP'')'
+                - fieldPath: .ipFamilyPolicy
+                  message: must be PreferDualStack or RequireDualStack, for two ipFamilies
+                  rule: '!has(self.ipFamilies) || size(self.ipFamilies) < 2 || (has(self.ipFamilyPolicy)
+                    && self.ipFamilyPolicy != ''SingleStack'')'
+                - fieldPath: .labels
+                  message: may not have app.kubernetes.io/name, app.kubernetes.io/managed-by,
+                    app.kubernetes.io/component, which are the operator's
+                  rule: '!has(self.labels) || !(''app.kubernetes.io/name'' in self.labels
+                    || ''app.kubernetes.io/managed-by'' in self.labels || ''app.kubernetes.io/component''
+                    in self.labels)'
               takeover:
                 default: {}
                 description: A client that asks by name for a busy LU gets it if its
@@ -4744,6 +5863,16 @@ spec:
               observedGeneration: -1
             description: What is so, as the operator last saw it.
             properties:
+              address:
+                description: Where clients call the first port, as HOST:PORT. A load
+                  balancer's is absent until it is given.
+                type: string
+              addresses:
+                description: The same, with any others.
+                items:
+                  type: string
+                maxItems: 16
+                type: array
               conditions:
                 description: 'Ready: it serves as specified. Reconciling: it is on
                   its way, or waits for the host or another resource. Stalled: it
@@ -4814,6 +5943,11 @@ spec:
                 maximum: 2147483647
                 minimum: -2147483648
                 type: integer
+              nodePort:
+                description: The first port's number on every cluster node.
+                maximum: 2147483647
+                minimum: 0
+                type: integer
               observedGeneration:
                 default: -1
                 description: The generation that this status is about.
@@ -4860,6 +5994,49 @@ spec:
     storage: true
     subresources:
       status: {}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: snafleet-view-snafleet
+  labels:
+    app.kubernetes.io/name: snafleet
+    app.kubernetes.io/component: access
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+rules:
+  - apiGroups: [snafleet.io]
+    resources: ["appcservers","cicsdestinations","db2destinations","hotstandbys","lu0bridges","lupools","snanodes","tn3270servers"]
+    verbs: [get, list, watch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: snafleet-edit-snafleet
+  labels:
+    app.kubernetes.io/name: snafleet
+    app.kubernetes.io/component: access
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+rules:
+  - apiGroups: [snafleet.io]
+    resources: ["appcservers","cicsdestinations","db2destinations","hotstandbys","lu0bridges","lupools","snanodes","tn3270servers"]
+    verbs: [get, list, watch, create, update, patch, delete, deletecollection]
+  - apiGroups: [snafleet.io]
+    resources: [snanodes/scale]
+    verbs: [get, update, patch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: snafleet-admin-snafleet
+  labels:
+    app.kubernetes.io/name: snafleet
+    app.kubernetes.io/component: access
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+rules:
+  # No one can grant a right that they lack. With these, an admin can install a release and bind its Roles.
+  - apiGroups: [snafleet.io]
+    resources: ["*"]
+    verbs: [get, list, watch, create, update, patch, delete, deletecollection]
 ---
 # The managers ask the API server whose a token is, and what its holder may do.
 apiVersion: rbac.authorization.k8s.io/v1
@@ -4927,6 +6104,22 @@ rules:
     resources: [services/proxy]
     resourceNames: ["snafleet-managers:http"]
     verbs: [get, create]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: snafleet-editor
+  namespace: "snafleet"
+  labels:
+    app.kubernetes.io/name: snafleet
+    app.kubernetes.io/component: access
+rules:
+  - apiGroups: [snafleet.io]
+    resources: ["appcservers","cicsdestinations","db2destinations","hotstandbys","lu0bridges","lupools","snanodes","tn3270servers"]
+    verbs: [get, list, watch, create, update, patch, delete, deletecollection]
+  - apiGroups: [snafleet.io]
+    resources: [snanodes/scale]
+    verbs: [get, update, patch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -5062,11 +6255,7 @@ spec:
         app.kubernetes.io/name: snafleet
     spec:
       enableServiceLinks: false
-      securityContext:
-        runAsNonRoot: true
-        runAsUser: 65532
-        runAsGroup: 65532
-        seccompProfile: { type: RuntimeDefault }
+      securityContext: {"runAsGroup":65532,"runAsNonRoot":true,"runAsUser":65532,"seccompProfile":{"type":"RuntimeDefault"}}
       serviceAccountName: snafleet-operator
       topologySpreadConstraints:
         - maxSkew: 1
@@ -5081,10 +6270,7 @@ spec:
           image: "snafleet:dev"
           imagePullPolicy: IfNotPresent
           terminationMessagePolicy: FallbackToLogsOnError
-          securityContext:
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities: { drop: [ALL] }
+          securityContext: {"allowPrivilegeEscalation":false,"capabilities":{"drop":["ALL"]},"readOnlyRootFilesystem":true}
           startupProbe:
             httpGet: { path: /healthz, port: http }
             periodSeconds: 1

@@ -18,6 +18,9 @@ function selector({ name, nodes: [only, ...others], without = [] }: Placed): Rec
   return { ...GATEWAY_LABELS, [LISTENER_LABEL_PREFIX + name]: "true" };
 }
 
+/** Kubernetes takes no bare address for a range. */
+const asCidr = (range: string) => (range.includes("/") ? range : `${range}/${range.includes(":") ? 128 : 32}`);
+
 /** `bound` has the pod port of each of the resource's ports, in the same order. */
 export function clientService(
   owner: KubeObject,
@@ -33,14 +36,16 @@ export function clientService(
       nodePort: nodePort && nodePort + offset,
     })),
   );
-  const { type, annotations, externalTrafficPolicy } = resource.spec.service;
+  const { labels, annotations, nodePort: _, externalTrafficPolicy, ...passedOn } = resource.spec.service;
+  const metadata = childMetadata(owner, bound.name);
   return {
     apiVersion: "v1",
     kind: "Service",
-    metadata: { ...childMetadata(owner, bound.name), annotations },
+    metadata: { ...metadata, labels: { ...labels, ...metadata.labels }, annotations },
     spec: {
-      type,
-      ...(type !== "ClusterIP" && { externalTrafficPolicy }),
+      ...passedOn,
+      loadBalancerSourceRanges: passedOn.loadBalancerSourceRanges?.map(asCidr),
+      ...((passedOn.type !== "ClusterIP" || passedOn.externalIPs?.length) && { externalTrafficPolicy }),
       selector: selector(bound),
       ports,
     },

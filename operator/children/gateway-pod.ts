@@ -2,6 +2,7 @@
 
 import { createHash } from "node:crypto";
 import { ALL_LINK_TYPES } from "../../crds/kinds/link-fields.ts";
+import { CONFIG_FOLDER, SECRET_FOLDER } from "../../crds/kinds/pod-fields.ts";
 import type { SnaNodeSpec } from "../../crds/kinds/sna-node.ts";
 import { cpIdentityOf, type NodeConfig } from "../../protocol/domain-config.ts";
 import { HTTP_PORT, PEER_PORT } from "../../protocol/ports.ts";
@@ -18,8 +19,7 @@ const LINK_PORTS = ALL_LINK_TYPES.flatMap(({ ports: { podPortName, numbers, prot
   podPortName ? numbers.map((port) => ({ name: `${podPortName}-${port}`, containerPort: port, protocol })) : [],
 );
 const USER_ID = 65_532;
-const CONFIG_FOLDER = "/etc/snafleet/config";
-const SECRET_FOLDER = "/etc/snafleet/secret";
+const FIXED_IDS = { runAsUser: USER_ID, runAsGroup: USER_ID, fsGroup: USER_ID };
 /** After a drain's deadline, to move its PUs and take leave of the host. */
 const FAREWELL_SECONDS = 30;
 const DEFAULT_SPREAD = ["kubernetes.io/hostname", "topology.kubernetes.io/zone"];
@@ -28,6 +28,8 @@ export interface GatewaySettings {
   image: string;
   imagePullPolicy: string;
   imagePullSecrets: string[];
+  /** The platform gives each pod its user and groups, as OpenShift does, and refuses a pod that names others. */
+  assignedUserIds?: boolean;
   /** HOST:PORT, where HOST resolves to every manager. */
   managers: string;
 }
@@ -60,6 +62,15 @@ function multusAnnotation({ attachment, interface: name = MULTUS_INTERFACE }: Sn
 function template(parts: Parts, drainSeconds: number) {
   const { node, spec, settings } = parts;
   const { labels, annotations, nodeSelector, tolerations, affinity, priorityClassName, spread } = spec.pod ?? {};
+  const { hostAliases, dnsConfig, runtimeClassName, schedulerName, initContainers, volumes = [] } = spec.pod ?? {};
+  const securityContext = {
+    runAsNonRoot: true,
+    ...(!settings.assignedUserIds && FIXED_IDS),
+    seccompProfile: { type: "RuntimeDefault" },
+    ...spec.pod?.securityContext,
+  };
+  // With no fsGroup the files are root's. Only a container that mounts them can read them, whatever their mode.
+  const secretMode = securityContext.fsGroup === undefined ? 0o444 : 0o440;
   const own = podLabelsOf(node.name);
   const spreads = spread ?? DEFAULT_SPREAD.map((topologyKey) => ({ topologyKey, required: false }));
   return {
@@ -80,13 +91,8 @@ function template(parts: Parts, drainSeconds: number) {
       // As process 1, a gateway that is still loading would lose its SIGTERM, and run for all of that period.
       shareProcessNamespace: true,
       imagePullSecrets: settings.imagePullSecrets.map((name) => ({ name })),
-      securityContext: {
-        runAsNonRoot: true,
-        runAsUser: USER_ID,
-        runAsGroup: USER_ID,
-        fsGroup: USER_ID,
-        seccompProfile: { type: "RuntimeDefault" },
-      },
+      securityContext,
+      ...{ hostAliases, dnsConfig, runtimeClassName, schedulerName, initContainers },
       nodeSelector,
       tolerations,
       affinity,
@@ -100,7 +106,8 @@ function template(parts: Parts, drainSeconds: number) {
       containers: [container(parts, drainSeconds)],
       volumes: [
         { name: "config", configMap: { name: DOMAIN_OBJECT } },
-        { name: "secret", secret: { secretName: DOMAIN_OBJECT, defaultMode: 0o440 } },
+        { name: "secret", secret: { secretName: DOMAIN_OBJECT, defaultMode: secretMode } },
+        ...volumes,
       ],
     },
   };
@@ -139,14 +146,21 @@ function container({ owner, node, spec: { network, pod }, settings }: Parts, dra
       { name: "POD_UID", valueFrom: { fieldRef: { fieldPath: "metadata.uid" } } },
       { name: "CP_IDENTITY", valueFrom: { fieldRef: { fieldPath: `metadata.annotations['${IDENTITY}']` } } },
       { name: "REPLICA", valueFrom: { fieldRef: { fieldPath: `metadata.labels['${POD_INDEX_LABEL}']` } } },
+      ...(pod?.env ?? []),
     ],
+    envFrom: pod?.envFrom,
     ports: [
       { name: "http", containerPort: HTTP_PORT, protocol: "TCP" },
       { name: "peer", containerPort: PEER_PORT, protocol: "TCP" },
       ...linkPorts,
     ],
     resources: pod?.resources ?? { requests: { cpu: "100m", memory: "160Mi" } },
-    securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ["ALL"] } },
+    securityContext: {
+      allowPrivilegeEscalation: false,
+      readOnlyRootFilesystem: true,
+      ...pod?.containerSecurityContext,
+      capabilities: { drop: ["ALL"], ...pod?.containerSecurityContext?.capabilities },
+    },
     startupProbe: { ...probe("/healthz"), periodSeconds: 1, failureThreshold: 120, ...NO_DRAIN },
     livenessProbe: { ...probe("/healthz"), failureThreshold: 6, ...NO_DRAIN },
     readinessProbe: { ...probe("/readyz"), periodSeconds: 1, failureThreshold: 2 },
@@ -154,6 +168,7 @@ function container({ owner, node, spec: { network, pod }, settings }: Parts, dra
     volumeMounts: [
       { name: "config", mountPath: CONFIG_FOLDER, readOnly: true },
       { name: "secret", mountPath: SECRET_FOLDER, readOnly: true },
+      ...(pod?.volumeMounts ?? []),
     ],
   };
 }

@@ -17,6 +17,9 @@ export const DOMAIN_OBJECT = "snafleet-domain";
 /** The gateways' ServiceAccount, Role and RoleBinding. The chart's Role grants writing to this name alone. */
 export const GATEWAY_ACCOUNT = "snafleet-gateway";
 
+/** The name under which the API server records the fields that the operator sets. */
+export const FIELD_MANAGER = "snafleet";
+
 /** The operator's own pods, as the chart labels them. */
 export const OPERATOR_LABELS = { "app.kubernetes.io/name": "snafleet", "app.kubernetes.io/component": "operator" };
 

@@ -10,12 +10,13 @@ import { domainConfigMap, domainSecret, type RecordedConfig } from "../children/
 import { gatewayAccount } from "../children/gateway-account.ts";
 import { disruptionBudget, type GatewaySettings, gatewayStatefulSet, peerService } from "../children/gateway-fleet.ts";
 import { DOMAIN_OBJECT, sharedMetadata } from "../children/identity.ts";
+import { SERVICE_RULES } from "../children/service-edits.ts";
 import type { CompiledDomain } from "../compile/compile.ts";
 import { isServed, isServedKind } from "../compile/served.ts";
 import { type ApiClient, CONFLICT, hasStatus, NOT_FOUND } from "../kube/api-client.ts";
 import { ChildWriter } from "../kube/child-writer.ts";
 import type { EventRecorder } from "../kube/event-recorder.ts";
-import { controllerOf, type KubeObject, POD, SERVICE } from "../kube/objects.ts";
+import { controllerOf, type KubeObject, POD } from "../kube/objects.ts";
 import type { DomainView, ResourceObject } from "./domain-view.ts";
 import { servedWithoutLost } from "./pod-state.ts";
 
@@ -53,14 +54,14 @@ export class DomainWriter {
     this.#events = events;
     this.#settings = settings;
     this.#writers = {
-      secrets: new ChildWriter(api, view.ownSecrets),
-      configMaps: new ChildWriter(api, view.configMaps),
-      services: new ChildWriter(api, view.services),
-      statefulSets: new ChildWriter(api, view.statefulSets),
-      budgets: new ChildWriter(api, view.budgets),
-      accounts: new ChildWriter(api, view.accounts),
-      roles: new ChildWriter(api, view.roles),
-      roleBindings: new ChildWriter(api, view.roleBindings),
+      secrets: new ChildWriter(api, view.ownSecrets, events),
+      configMaps: new ChildWriter(api, view.configMaps, events),
+      services: new ChildWriter(api, view.services, events, SERVICE_RULES),
+      statefulSets: new ChildWriter(api, view.statefulSets, events),
+      budgets: new ChildWriter(api, view.budgets, events),
+      accounts: new ChildWriter(api, view.accounts, events),
+      roles: new ChildWriter(api, view.roles, events),
+      roleBindings: new ChildWriter(api, view.roleBindings, events),
     };
   }
 
@@ -173,6 +174,6 @@ export class DomainWriter {
   /** The pod port of a listener that is not in force may go to another, which has other access rules. */
   async #withdrawService({ metadata }: ResourceObject): Promise<void> {
     const service = this.#view.services.get(metadata.namespace, metadata.name);
-    if (service && controllerOf(service)?.uid === metadata.uid) await this.#api.delete(SERVICE, service);
+    if (service && controllerOf(service)?.uid === metadata.uid) await this.#writers.services.withdraw(service);
   }
 }

@@ -20,6 +20,7 @@ import { statusEvents } from "../status/status-events.ts";
 import type { DomainView, ResourceObject } from "./domain-view.ts";
 import { instanceIn } from "./leader-context.ts";
 import { podsNotServing } from "./pod-state.ts";
+import { addressStatus, addressVerdict, immutableFieldVerdict, serviceOf } from "./service-state.ts";
 
 /** What the last reconciliation made of the resources as they then were. */
 export interface ReconcileOutcome {
@@ -28,6 +29,8 @@ export interface ReconcileOutcome {
   /** Why a resource's children could not be written, by `resourceKey`. */
   failures: Map<string, string>;
 }
+
+const VERDICT_CONDITIONS = ["Ready", "Reconciling", "Stalled"];
 
 const hasPods = ({ kind }: ResourceObject) => (KINDS[kind] as KindDefinition).scalable;
 
@@ -63,8 +66,11 @@ export class StatusWriter {
     // Every verdict is reached before the first write, so that all rest on the same facts.
     const wanted = resources.map((resource) => {
       const status = { ...statuses.get(keyOf(resource)) };
+      const service = serviceOf(this.#view, resource);
       const verdict = this.#overruling(resource, status, outcome, draining);
-      if (verdict) status.conditions = conditionsOf(resource, verdict, now);
+      if (service) Object.assign(status, addressStatus(service));
+      const others = status.conditions?.filter(({ type }) => !VERDICT_CONDITIONS.includes(type)) ?? [];
+      if (verdict) status.conditions = [...conditionsOf(resource, verdict, now), ...others];
       if (hasPods(resource)) status.selector = selectorOf(podLabelsOf(resource.metadata.name));
       return { resource, status };
     });
@@ -74,7 +80,8 @@ export class StatusWriter {
   }
 
   /**
-   * A verdict from Kubernetes that overrides the gateways' reports: a child that failed, or a pod that is not ready.
+   * A verdict from Kubernetes that overrides the gateways' reports: a child that failed, a pod that is not ready,
+   * or a Service that has no address.
    */
   #overruling(
     resource: ResourceObject,
@@ -84,7 +91,9 @@ export class StatusWriter {
   ): Verdict | undefined {
     const failure = outcome.failures.get(keyOf(resource));
     if (failure) return waiting("ChildFailed", failure);
-    if (readinessIn(status)?.status !== "True") return undefined;
+    const service = serviceOf(this.#view, resource);
+    const immutable = service && immutableFieldVerdict(resource, outcome.domain, service);
+    if (immutable || readinessIn(status)?.status !== "True") return immutable;
 
     const { pods, namespace } = this.#view;
     const { config } = outcome.domain;
@@ -101,7 +110,7 @@ export class StatusWriter {
       );
       if (verdict) return verdict;
     }
-    return undefined;
+    return service && addressVerdict(service);
   }
 
   async #put(resource: ResourceObject, status: Partial<ResourceStatus>): Promise<void> {

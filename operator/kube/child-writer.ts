@@ -1,12 +1,41 @@
+// Keeps the children of one kind as they are wanted, and sends no request for one that already is.
+//
+// Invariant: no edit of another's is undone in silence. Each apply is conditional on the version that was examined, and
+// what it undid becomes a Warning event of the child's owner.
 import { createHash } from "node:crypto";
-import { type ApiClient, ApiError, CONFLICT } from "./api-client.ts";
-import { claimHandEdits } from "./hand-edits.ts";
+import { type ApiClient, ApiError, CONFLICT, hasStatus } from "./api-client.ts";
+import type { EventRecorder } from "./event-recorder.ts";
+import { claimHandEdits, setByHand } from "./hand-edits.ts";
 import { controllerOf, type KubeObject, type Metadata } from "./objects.ts";
+import { overwritten, restored, type UndoneEdit } from "./undone-edits.ts";
 import type { WatchCache } from "./watch-cache.ts";
 
 /** The version of a child from which its new content was worked out. `version` is absent if the child did not exist. */
 export interface Basis {
   version?: string;
+}
+
+/** What is special about one kind of child. */
+export interface ChildRules {
+  /** What to apply to a child that exists, in place of what is wanted. */
+  adapt(wanted: KubeObject, found: KubeObject): KubeObject;
+  /** The fields of the spec that stay if a person adds them. */
+  keeps(wanted: KubeObject): string[];
+  /** It holds nothing secret, so an event may quote it. */
+  showsValues: boolean;
+}
+
+const PLAIN_RULES: ChildRules = { adapt: (wanted) => wanted, keeps: () => [], showsValues: false };
+
+/** A child's status changes by itself, so the version that was examined may be stale more than once. */
+const MOST_TRIES = 4;
+
+interface Settled {
+  /** The digest of what was wanted, together with what the API server made of it. */
+  both: string;
+  wanted: string;
+  /** The fields that people had added and that were kept, in words. */
+  kept: string;
 }
 
 const bearsLabelsOf = (wanted: KubeObject, found: KubeObject) =>
@@ -22,16 +51,19 @@ function digest(...objects: KubeObject[]): string {
   return createHash("sha256").update(JSON.stringify(content)).digest("base64");
 }
 
-/** Keeps the children of one kind as they are wanted, and sends no request for one that already is. */
 export class ChildWriter {
   readonly #api: ApiClient;
   readonly #cache: WatchCache;
-  /** For each child that exists: what we last applied, together with what the API server made of it. */
-  readonly #settled = new Map<string, string>();
+  readonly #events: Pick<EventRecorder, "record">;
+  readonly #rules: ChildRules;
+  /** For each child that exists. */
+  readonly #settled = new Map<string, Settled>();
 
-  constructor(api: ApiClient, cache: WatchCache) {
+  constructor(api: ApiClient, cache: WatchCache, events: Pick<EventRecorder, "record">, rules = PLAIN_RULES) {
     this.#api = api;
     this.#cache = cache;
+    this.#events = events;
+    this.#rules = rules;
   }
 
   /** The version of a child that the cache holds now. */
@@ -46,28 +78,37 @@ export class ChildWriter {
     const { type } = this.#cache;
     const { namespace, name } = wanted.metadata;
     const cached = this.#cache.get(namespace, name);
-    if (cached && this.#settled.get(`${namespace}/${name}`) === digest(wanted, cached)) return undefined;
+    if (cached && this.#settled.get(`${namespace}/${name}`)?.both === digest(wanted, cached)) return undefined;
 
     // The cache holds only what bears our label.
     let found = cached ?? (await this.#api.get(type, wanted.metadata));
-    if (found) {
-      this.#refuseIfForeign(found, wanted, cached !== undefined);
-      const { managedFields: entries = [], resourceVersion } = found.metadata;
-      // A child that has lost our label is never cached, so no basis could match it, and the check is skipped.
-      if (basis && basis.version !== resourceVersion && (cached || bearsLabelsOf(wanted, found))) {
-        throw new ApiError(CONFLICT, `${type.kind} ${name} has just changed`);
+    for (let tries = 1; ; tries++) {
+      if (found) {
+        this.#refuseIfForeign(found, wanted, cached !== undefined);
+        // A child that has lost our label is never cached, so no basis could match it, and the check is skipped.
+        if (basis && basis.version !== found.metadata.resourceVersion && (cached || bearsLabelsOf(wanted, found))) {
+          throw new ApiError(CONFLICT, `${type.kind} ${name} has just changed`);
+        }
       }
-      const managedFields = claimHandEdits(entries, this.#api.fieldManager);
-      if (managedFields) {
-        found = await this.#api.mergePatch(type, wanted.metadata, { metadata: { resourceVersion, managedFields } });
+      try {
+        const applied = await (found ? this.#update(wanted, found) : this.#api.apply(type, wanted));
+        this.#settle(wanted, applied);
+        if (!found) return "Created";
+        return digest(found) === digest(applied) ? undefined : "Updated";
+      } catch (error) {
+        if (basis || !hasStatus(error, CONFLICT) || tries === MOST_TRIES) throw error;
+        found = await this.#api.get(type, wanted.metadata);
       }
     }
-    const resourceVersion = basis ? found?.metadata.resourceVersion : undefined;
-    const applied = await this.#api.apply(type, { ...wanted, metadata: { ...wanted.metadata, resourceVersion } });
-    this.#settled.set(`${namespace}/${name}`, digest(wanted, applied));
-    this.#cache.written(applied);
-    if (!found) return "Created";
-    return digest(found) === digest(applied) ? undefined : "Updated";
+  }
+
+  /** Deletes a child whose owner stays. */
+  async withdraw(child: KubeObject): Promise<void> {
+    const { kind } = this.#cache.type;
+    const { namespace, name } = child.metadata;
+    const kept = this.#settled.get(`${namespace}/${name}`)?.kept;
+    await this.#api.delete(this.#cache.type, child);
+    if (kept) this.#warn(child, "EditUndone", `${kind} ${name} is deleted, and with it what was set by hand: ${kept}`);
   }
 
   /** Drops what is remembered of children that have gone. */
@@ -76,6 +117,62 @@ export class ChildWriter {
       const [namespace = "", name = ""] = key.split("/");
       if (!this.#cache.get(namespace, name)) this.#settled.delete(key);
     }
+  }
+
+  async #update(given: KubeObject, found: KubeObject): Promise<KubeObject> {
+    const { type } = this.#cache;
+    const { fieldManager } = this.#api;
+    const wanted = this.#rules.adapt(given, found);
+    const { namespace, name, managedFields: entries = [] } = found.metadata;
+    let { resourceVersion } = found.metadata;
+    const managedFields = claimHandEdits(entries, fieldManager, this.#rules.keeps(wanted));
+    if (managedFields) {
+      const claimed = await this.#api.mergePatch(type, wanted.metadata, {
+        metadata: { resourceVersion, managedFields },
+      });
+      resourceVersion = claimed.metadata.resourceVersion;
+    }
+    const applied = await this.#api
+      .apply(type, { ...wanted, metadata: { ...wanted.metadata, resourceVersion } })
+      .catch((error) => {
+        // The edits are ours now, and the apply that removes them will not know whose they were.
+        if (managedFields) this.#warnOfUndone(wanted, overwritten(found, wanted, fieldManager));
+        throw error;
+      });
+    const edits = overwritten(found, applied, fieldManager);
+    const isAsBefore = this.#settled.get(`${namespace}/${name}`)?.wanted === digest(given);
+    this.#warnOfUndone(wanted, edits.length === 0 && isAsBefore ? restored(found, applied) : edits);
+    return applied;
+  }
+
+  #settle(wanted: KubeObject, applied: KubeObject): void {
+    const { namespace, name, managedFields = [] } = applied.metadata;
+    const kept = setByHand(managedFields, this.#rules.keeps(wanted))
+      .map((field) => `spec.${field} ${JSON.stringify((applied.spec as Record<string, unknown>)[field])}`)
+      .join(", ");
+    if (kept && kept !== this.#settled.get(`${namespace}/${name}`)?.kept) {
+      const advice = `That is kept, but lost if the ${wanted.kind} is made anew: put it in this resource`;
+      this.#warn(wanted, "EditKept", `${wanted.kind} ${name} has, by hand, ${kept}. ${advice}`);
+    }
+    this.#settled.set(`${namespace}/${name}`, { both: digest(wanted, applied), wanted: digest(wanted), kept });
+    this.#cache.written(applied);
+  }
+
+  #warnOfUndone(child: KubeObject, edits: UndoneEdit[]): void {
+    if (edits.length === 0) return;
+    const fields = edits.map(({ path, by, was }) => {
+      const value = this.#rules.showsValues && was !== undefined ? ` ${JSON.stringify(was)}` : "";
+      return `${path}${value}${by ? ` (by ${by})` : ""}`;
+    });
+    const what = `An edit of ${child.kind} ${child.metadata.name} is undone. To last, it must be made in the resources`;
+    this.#warn(child, "EditUndone", `${what}: ${fields.join(", ")}`);
+  }
+
+  #warn(child: KubeObject, reason: string, message: string): void {
+    const { namespace, ownerReferences = [] } = child.metadata;
+    const [owner] = ownerReferences;
+    const about = owner && { ...owner, metadata: { namespace, name: owner.name, uid: owner.uid } };
+    this.#events.record(about ?? child, { type: "Warning", reason, message });
   }
 
   #refuseIfForeign(found: KubeObject, wanted: KubeObject, labelled: boolean): void {

@@ -1,6 +1,7 @@
 // Server-side apply restores the fields that we set, but leaves those that another has added. To be rid of what a
 // person added with kubectl, we first make those fields ours: the next apply, which lacks them, then removes them.
-// Controllers' additions are left, or we would fight them for ever; so are labels and annotations.
+// Controllers' additions are left, or we would fight them for ever; so are labels, annotations and the fields of the
+// spec that a kind of child keeps.
 import type { FieldSet, ManagedFields } from "./objects.ts";
 
 const CONTENT = ["f:spec", "f:data"];
@@ -18,14 +19,36 @@ function union(one: FieldSet, other: FieldSet): FieldSet {
   return all;
 }
 
+/** Those of these fields of the spec that a person has set. */
+export const setByHand = (entries: ManagedFields[], fields: string[]) =>
+  fields.filter((field) => entries.some((entry) => isPerson(entry) && entry.fieldsV1?.["f:spec"]?.[`f:${field}`]));
+
+/** Splits a person's fields into those that we take over, and those that stay theirs. */
+function divide(fields: FieldSet, kept: string[]): [taken: FieldSet, left: FieldSet] {
+  const [taken, left]: [FieldSet, FieldSet] = [{}, {}];
+  for (const [part, inner] of Object.entries(fields)) {
+    if (!CONTENT.includes(part)) left[part] = inner;
+    else
+      for (const [field, below] of Object.entries(inner)) {
+        const side = part === "f:spec" && kept.includes(field.slice(2)) ? left : taken;
+        side[part] = { ...side[part], [field]: below };
+      }
+  }
+  return [taken, left];
+}
+
 /** The managed fields with people's edits made over to `manager`, or nothing if there are no such edits. */
-export function claimHandEdits(entries: ManagedFields[], manager: string): ManagedFields[] | undefined {
+export function claimHandEdits(
+  entries: ManagedFields[],
+  manager: string,
+  kept: string[] = [],
+): ManagedFields[] | undefined {
   let claimed: FieldSet = {};
   const rest = entries.map((entry) => {
     if (!isPerson(entry)) return entry;
-    const fields = Object.entries(entry.fieldsV1 ?? {});
-    claimed = union(claimed, Object.fromEntries(fields.filter(([field]) => CONTENT.includes(field))));
-    return { ...entry, fieldsV1: Object.fromEntries(fields.filter(([field]) => !CONTENT.includes(field))) };
+    const [taken, left] = divide(entry.fieldsV1 ?? {}, kept);
+    claimed = union(claimed, taken);
+    return { ...entry, fieldsV1: left };
   });
   const ours = rest.find((entry) => entry.manager === manager && entry.operation === "Apply");
   if (!ours || Object.keys(claimed).length === 0) return undefined;

@@ -90,7 +90,7 @@ export class ApiServer {
 
   /** For a program that is to call this server, and to remember nothing of another. */
   get env() {
-    return { KUBECONFIG: this.kubeconfig, KUBECACHEDIR: join(this.#folder, "cache") };
+    return { KUBECONFIG: this.kubeconfig, KUBECACHEDIR: join(this.#folder, "cache"), HELM_CACHE_HOME: this.#folder };
   }
 
   /** Gives the answer, or throws with the server's message. */

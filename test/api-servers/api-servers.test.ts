@@ -2,6 +2,8 @@
 import { afterAll, beforeAll, describe } from "vitest";
 import { admissionTests } from "./admission.ts";
 import { ApiServer, NEEDS_CONDA } from "./api-server.ts";
+import { chartTests } from "./chart.ts";
+import { childrenTests } from "./children.ts";
 
 describe.each(["1.29.4", "1.33.4"])("Kubernetes %s", NEEDS_CONDA, (version) => {
   const server = new ApiServer();
@@ -9,4 +11,6 @@ describe.each(["1.29.4", "1.33.4"])("Kubernetes %s", NEEDS_CONDA, (version) => {
   afterAll(() => server.stop());
 
   describe("admission", () => admissionTests(server));
+  describe("children", () => childrenTests(server));
+  describe("chart", () => chartTests(server, version));
 });

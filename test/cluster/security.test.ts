@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { soon } from "./harness/domain.ts";
 import { manualDomain } from "./harness/fixtures.ts";
 import { MANUAL_NAMESPACE } from "./harness/manual.ts";
 
@@ -43,6 +44,21 @@ test.each([
   const account = `--as=system:serviceaccount:${MANUAL_NAMESPACE}:snafleet-operator`;
   const answer = await domain.kubectl("auth", "can-i", ...request.split(" "), account).catch(({ stdout }) => stdout);
   expect(answer.trim()).toBe(expected);
+});
+
+test("the Role snafleet-editor edits the resources, and reads no Secret", async () => {
+  await domain.kubectl("create", "rolebinding", "editor", "--role=snafleet-editor", "--user=editor");
+  await soon(() =>
+    domain.kubectl(
+      "apply",
+      "--filename=examples/lupool.yaml",
+      "--server-side",
+      "--force-conflicts",
+      "--dry-run=server",
+      "--as=editor",
+    ),
+  );
+  await expect(domain.kubectl("get", "secret/snafleet-domain", "--as=editor")).rejects.toThrow("forbidden");
 });
 
 test("the domain's key is in no log, status, event or ConfigMap", async () => {

@@ -32,6 +32,9 @@ spec:
         - name: Clients
           type: integer
           jsonPath: .status.sessions
+        - name: Address
+          type: string
+          jsonPath: .status.address
         - name: Reason
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].reason
@@ -96,6 +99,33 @@ spec:
                     - rule: "!has(self.nodePort) || self.type != 'ClusterIP'"
                       message: needs type NodePort or LoadBalancer
                       fieldPath: .nodePort
+                    - rule: "!has(self.loadBalancerSourceRanges) || (has(self.type) && self.type == 'LoadBalancer')"
+                      message: needs type LoadBalancer
+                      fieldPath: .loadBalancerSourceRanges
+                    - rule: "!has(self.loadBalancerIP) || (has(self.type) && self.type == 'LoadBalancer')"
+                      message: needs type LoadBalancer
+                      fieldPath: .loadBalancerIP
+                    - rule: "!has(self.loadBalancerClass) || (has(self.type) && self.type == 'LoadBalancer')"
+                      message: needs type LoadBalancer
+                      fieldPath: .loadBalancerClass
+                    - rule: "!has(self.allocateLoadBalancerNodePorts) || (has(self.type) && self.type == 'LoadBalancer')"
+                      message: needs type LoadBalancer
+                      fieldPath: .allocateLoadBalancerNodePorts
+                    - rule: "!has(self.healthCheckNodePort) || (has(self.type) && self.type == 'LoadBalancer')"
+                      message: needs type LoadBalancer
+                      fieldPath: .healthCheckNodePort
+                    - rule: "!has(self.healthCheckNodePort) || (has(self.externalTrafficPolicy) && self.externalTrafficPolicy == 'Local')"
+                      message: needs externalTrafficPolicy Local
+                      fieldPath: .healthCheckNodePort
+                    - rule: "!has(self.sessionAffinityConfig) || (has(self.sessionAffinity) && self.sessionAffinity == 'ClientIP')"
+                      message: needs sessionAffinity ClientIP
+                      fieldPath: .sessionAffinityConfig
+                    - rule: "!has(self.ipFamilies) || size(self.ipFamilies) < 2 || (has(self.ipFamilyPolicy) && self.ipFamilyPolicy != 'SingleStack')"
+                      message: must be PreferDualStack or RequireDualStack, for two ipFamilies
+                      fieldPath: .ipFamilyPolicy
+                    - rule: "!has(self.labels) || !('app.kubernetes.io/name' in self.labels || 'app.kubernetes.io/managed-by' in self.labels || 'app.kubernetes.io/component' in self.labels)"
+                      message: may not have app.kubernetes.io/name, app.kubernetes.io/managed-by, app.kubernetes.io/component, which are the operator's
+                      fieldPath: .labels
                   properties:
                     type:
                       default: ClusterIP
@@ -110,6 +140,12 @@ spec:
                       type: integer
                       minimum: 1
                       maximum: 65535
+                    labels:
+                      description: Labels for the Service.
+                      type: object
+                      additionalProperties:
+                        type: string
+                        maxLength: 63
                     annotations:
                       description: Annotations for the Service, as a cloud's load balancer may need.
                       type: object
@@ -118,11 +154,100 @@ spec:
                         maxLength: 4096
                     externalTrafficPolicy:
                       default: Local
-                      description: Local keeps the client's address, which access rules need. A ClusterIP Service ignores it.
+                      description: Local keeps the client's address, which access rules need. A ClusterIP Service ignores it, but for `externalIPs`.
                       type: string
                       enum:
                         - Local
                         - Cluster
+                    internalTrafficPolicy:
+                      description: Local keeps a pod's calls on its own machine. Unset, Cluster.
+                      type: string
+                      enum:
+                        - Local
+                        - Cluster
+                    clusterIP:
+                      description: A fixed address within the cluster. It cannot change while the Service exists.
+                      type: string
+                      maxLength: 45
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    externalIPs:
+                      description: Addresses that your network routes to the cluster's machines.
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: string
+                        maxLength: 45
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    ipFamilies:
+                      description: The families of the Service's addresses. The first cannot change while the Service exists.
+                      minItems: 1
+                      maxItems: 2
+                      type: array
+                      x-kubernetes-validations:
+                        - rule: size(self) < 2 || self[0] != self[1]
+                          message: has one family twice
+                      items:
+                        type: string
+                        enum:
+                          - IPv4
+                          - IPv6
+                    ipFamilyPolicy:
+                      description: Whether it has addresses of both families. Unset, a new Service has one.
+                      type: string
+                      enum:
+                        - SingleStack
+                        - PreferDualStack
+                        - RequireDualStack
+                    sessionAffinity:
+                      description: ClientIP sends an address's next connection to the same gateway. Unset, None.
+                      type: string
+                      enum:
+                        - None
+                        - ClientIP
+                    sessionAffinityConfig:
+                      description: Unset, an address keeps its gateway for three hours.
+                      type: object
+                      required:
+                        - clientIP
+                      properties:
+                        clientIP:
+                          type: object
+                          required:
+                            - timeoutSeconds
+                          description: As in a Service.
+                          properties:
+                            timeoutSeconds:
+                              type: integer
+                              minimum: 1
+                              maximum: 86400
+                              description: How long an address keeps its gateway.
+                    loadBalancerSourceRanges:
+                      description: The addresses and CIDR ranges that the load balancer admits. Node ports admit any.
+                      minItems: 1
+                      maxItems: 256
+                      type: array
+                      items:
+                        type: string
+                        maxLength: 49
+                        pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])(\/(3[0-2]|[12]?[0-9]))?|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*(\/[0-9]{1,3})?)$
+                    loadBalancerIP:
+                      description: The address to ask the load balancer for.
+                      type: string
+                      maxLength: 45
+                      pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                    loadBalancerClass:
+                      description: Which load balancer serves it. It cannot change while the Service exists.
+                      type: string
+                      minLength: 1
+                      maxLength: 317
+                    allocateLoadBalancerNodePorts:
+                      description: False gives a new Service no node ports, for a load balancer that needs none.
+                      type: boolean
+                    healthCheckNodePort:
+                      description: Where the load balancer asks if a machine has a gateway. It cannot change while the Service exists.
+                      type: integer
+                      minimum: 1
+                      maximum: 65535
                 from:
                   description: The addresses and CIDR ranges that may connect. Unset, any may.
                   minItems: 1
@@ -384,6 +509,20 @@ spec:
                   maximum: 2147483647
                 sessions:
                   description: Clients that are connected.
+                  type: integer
+                  minimum: 0
+                  maximum: 2147483647
+                address:
+                  description: Where clients call the first port, as HOST:PORT. A load balancer's is absent until it is given.
+                  type: string
+                addresses:
+                  description: The same, with any others.
+                  maxItems: 16
+                  type: array
+                  items:
+                    type: string
+                nodePort:
+                  description: The first port's number on every cluster node.
                   type: integer
                   minimum: 0
                   maximum: 2147483647

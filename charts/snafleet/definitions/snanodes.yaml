@@ -926,6 +926,9 @@ spec:
                   description: Overrides for the pods. Changing them restarts the gateways.
                   type: object
                   x-kubernetes-validations:
+                    - rule: "!has(self.volumeMounts) || self.volumeMounts.all(m, has(self.volumes) && self.volumes.exists(v, v.name == m.name))"
+                      message: may name only volumes that are in pod.volumes
+                      fieldPath: .volumeMounts
                     - rule: "!has(self.labels) || !('app.kubernetes.io/name' in self.labels || 'app.kubernetes.io/component' in self.labels || 'app.kubernetes.io/managed-by' in self.labels || 'snafleet.io/node' in self.labels)"
                       message: may not have app.kubernetes.io/name, app.kubernetes.io/component, app.kubernetes.io/managed-by, snafleet.io/node, by which the operator finds its pods
                       fieldPath: .labels
@@ -1028,6 +1031,327 @@ spec:
                             default: false
                             description: A pod waits, rather than make the spread uneven.
                             type: boolean
+                    securityContext:
+                      description: Each field replaces the operator's. Unset, the user and the groups follow the chart's `userIds`.
+                      type: object
+                      properties:
+                        runAsUser:
+                          description: As in a pod.
+                          type: integer
+                          minimum: 0
+                          maximum: 2147483647
+                        runAsGroup:
+                          description: As in a pod.
+                          type: integer
+                          minimum: 0
+                          maximum: 2147483647
+                        runAsNonRoot:
+                          description: As in a pod.
+                          type: boolean
+                        seLinuxOptions:
+                          description: As in a pod.
+                          x-kubernetes-preserve-unknown-fields: true
+                          type: object
+                        seccompProfile:
+                          description: As in a pod.
+                          x-kubernetes-preserve-unknown-fields: true
+                          type: object
+                        appArmorProfile:
+                          description: As in a pod. It needs Kubernetes 1.30.
+                          x-kubernetes-preserve-unknown-fields: true
+                          type: object
+                        fsGroup:
+                          description: As in a pod.
+                          type: integer
+                          minimum: 0
+                          maximum: 2147483647
+                        fsGroupChangePolicy:
+                          description: As in a pod.
+                          type: string
+                          enum:
+                            - Always
+                            - OnRootMismatch
+                        supplementalGroups:
+                          description: As in a pod.
+                          maxItems: 64
+                          type: array
+                          items:
+                            type: integer
+                            minimum: 0
+                            maximum: 2147483647
+                        supplementalGroupsPolicy:
+                          description: As in a pod. It needs Kubernetes 1.33.
+                          type: string
+                          enum:
+                            - Merge
+                            - Strict
+                        sysctls:
+                          description: As in a pod.
+                          maxItems: 32
+                          type: array
+                          items:
+                            type: object
+                            required:
+                              - name
+                              - value
+                            properties:
+                              name:
+                                type: string
+                                minLength: 1
+                                maxLength: 253
+                                description: The setting.
+                              value:
+                                type: string
+                                minLength: 1
+                                maxLength: 253
+                                description: Its value.
+                    containerSecurityContext:
+                      description: The same for the gateway's container.
+                      type: object
+                      properties:
+                        runAsUser:
+                          description: As in a container.
+                          type: integer
+                          minimum: 0
+                          maximum: 2147483647
+                        runAsGroup:
+                          description: As in a container.
+                          type: integer
+                          minimum: 0
+                          maximum: 2147483647
+                        runAsNonRoot:
+                          description: As in a container.
+                          type: boolean
+                        seLinuxOptions:
+                          description: As in a container.
+                          x-kubernetes-preserve-unknown-fields: true
+                          type: object
+                        seccompProfile:
+                          description: As in a container.
+                          x-kubernetes-preserve-unknown-fields: true
+                          type: object
+                        appArmorProfile:
+                          description: As in a container. It needs Kubernetes 1.30.
+                          x-kubernetes-preserve-unknown-fields: true
+                          type: object
+                        allowPrivilegeEscalation:
+                          description: Unset, false.
+                          type: boolean
+                        privileged:
+                          description: A gateway has no need of it.
+                          type: boolean
+                        readOnlyRootFilesystem:
+                          description: Unset, true.
+                          type: boolean
+                        capabilities:
+                          description: As in a container.
+                          type: object
+                          properties:
+                            add:
+                              description: As in a container.
+                              maxItems: 64
+                              type: array
+                              items:
+                                type: string
+                                minLength: 1
+                                maxLength: 32
+                            drop:
+                              description: Unset, ALL.
+                              maxItems: 64
+                              type: array
+                              items:
+                                type: string
+                                minLength: 1
+                                maxLength: 32
+                    env:
+                      description: Added to the gateway's container.
+                      maxItems: 64
+                      type: array
+                      items:
+                        type: object
+                        required:
+                          - name
+                        x-kubernetes-validations:
+                          - rule: "!(self.name in ['POD_UID', 'CP_IDENTITY', 'REPLICA'])"
+                            message: "is the operator's own: choose any but POD_UID, CP_IDENTITY, REPLICA"
+                            fieldPath: .name
+                          - rule: "!has(self.value) || !has(self.valueFrom)"
+                            message: give value or valueFrom, and not both
+                            fieldPath: .valueFrom
+                        properties:
+                          name:
+                            type: string
+                            maxLength: 253
+                            pattern: ^[-._A-Za-z][-._A-Za-z0-9]*$
+                            description: The variable.
+                          value:
+                            description: Whoever may read the SnaNode sees it.
+                            type: string
+                            maxLength: 4096
+                          valueFrom:
+                            description: As in a container. Use it for a secret.
+                            x-kubernetes-preserve-unknown-fields: true
+                            type: object
+                    envFrom:
+                      description: Added to the gateway's container.
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: object
+                        x-kubernetes-validations:
+                          - rule: has(self.configMapRef) != has(self.secretRef)
+                            message: give configMapRef or secretRef, and not both
+                            fieldPath: .secretRef
+                        properties:
+                          prefix:
+                            description: Goes before each name.
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                          configMapRef:
+                            description: As in a container.
+                            type: object
+                            required:
+                              - name
+                            properties:
+                              name:
+                                type: string
+                                maxLength: 253
+                                pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                description: The ConfigMap.
+                              optional:
+                                description: The pod starts without it.
+                                type: boolean
+                          secretRef:
+                            description: As in a container.
+                            type: object
+                            required:
+                              - name
+                            properties:
+                              name:
+                                type: string
+                                maxLength: 253
+                                pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                                description: The Secret.
+                              optional:
+                                description: The pod starts without it.
+                                type: boolean
+                    volumes:
+                      description: Added to each pod.
+                      maxItems: 32
+                      type: array
+                      items:
+                        type: object
+                        required:
+                          - name
+                        x-kubernetes-validations:
+                          - rule: "!(self.name in ['config', 'secret'])"
+                            message: "is the operator's own: choose any but config, secret"
+                            fieldPath: .name
+                        x-kubernetes-preserve-unknown-fields: true
+                        properties:
+                          name:
+                            type: string
+                            maxLength: 63
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                            description: With its source beside it, as in a pod.
+                    volumeMounts:
+                      description: Added to the gateway's container.
+                      maxItems: 32
+                      type: array
+                      items:
+                        type: object
+                        required:
+                          - name
+                          - mountPath
+                        properties:
+                          name:
+                            type: string
+                            maxLength: 63
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                            description: One of `pod.volumes`.
+                          mountPath:
+                            type: string
+                            maxLength: 1024
+                            pattern: ^\/[^:]*$
+                            description: As in a container.
+                          readOnly:
+                            description: As in a container.
+                            type: boolean
+                          subPath:
+                            description: As in a container.
+                            type: string
+                            minLength: 1
+                            maxLength: 1024
+                          subPathExpr:
+                            description: As in a container.
+                            type: string
+                            minLength: 1
+                            maxLength: 1024
+                          mountPropagation:
+                            description: As in a container.
+                            type: string
+                            enum:
+                              - None
+                              - HostToContainer
+                              - Bidirectional
+                    initContainers:
+                      description: "As in a pod. One with `restartPolicy: Always` is a sidecar, which runs until the gateway has drained."
+                      maxItems: 8
+                      type: array
+                      items:
+                        type: object
+                        required:
+                          - name
+                        x-kubernetes-validations:
+                          - rule: "!(self.name in ['gateway'])"
+                            message: "is the operator's own: choose any but gateway"
+                            fieldPath: .name
+                        x-kubernetes-preserve-unknown-fields: true
+                        properties:
+                          name:
+                            type: string
+                            maxLength: 63
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                            description: With its other fields beside it.
+                    hostAliases:
+                      description: Lines for the pod's /etc/hosts.
+                      maxItems: 64
+                      type: array
+                      items:
+                        type: object
+                        required:
+                          - ip
+                          - hostnames
+                        properties:
+                          ip:
+                            type: string
+                            maxLength: 45
+                            pattern: ^(((25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])[.]){3}(25[0-5]|(2[0-4]|1[0-9]|[1-9])?[0-9])|([0-9A-Fa-f]{0,4}:){2,8}[0-9A-Fa-f.]*)$
+                            description: The address.
+                          hostnames:
+                            minItems: 1
+                            maxItems: 32
+                            type: array
+                            description: Its names, which a link's `host` may use.
+                            items:
+                              type: string
+                              maxLength: 253
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    dnsConfig:
+                      description: As in a pod. It adds to the cluster's DNS, by which gateways find the managers.
+                      x-kubernetes-preserve-unknown-fields: true
+                      type: object
+                    runtimeClassName:
+                      description: As in a pod.
+                      type: string
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                    schedulerName:
+                      description: As in a pod.
+                      type: string
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
             status:
               description: What is so, as the operator last saw it.
               default:

@@ -6,3 +6,13 @@
 {{- end }}
 {{- toJson $plurals }}
 {{- end }}
+
+{{/* RBAC's rules for editing every kind. Status is the operator's alone. */}}
+{{- define "snafleet.editKinds" -}}
+- apiGroups: [snafleet.io]
+  resources: {{ include "snafleet.plurals" . }}
+  verbs: [get, list, watch, create, update, patch, delete, deletecollection]
+- apiGroups: [snafleet.io]
+  resources: [snanodes/scale]
+  verbs: [get, update, patch]
+{{- end }}

@@ -6,12 +6,12 @@ kind: Service
 metadata:
   name: snafleet-advertising
   namespace: {{ .Release.Namespace }}
-  labels: {{- include "snafleet.selector" "operator" | nindent 4 }}
+  labels: {{- merge (include "snafleet.selector" "operator" | fromYaml) ($on.service.labels | default dict) | toYaml | nindent 4 }}
   {{- with $on.service.annotations }}
   annotations: {{- toYaml . | nindent 4 }}
   {{- end }}
 spec:
-  type: {{ $on.service.type }}
+  {{- omit $on.service "labels" "annotations" | toYaml | nindent 2 }}
   selector: {{- include "snafleet.selector" "operator" | nindent 4 }}
   ports:
     {{- if $on.dns.enabled }}

@@ -18,12 +18,21 @@ spec:
       {{- include "snafleet.pod" . | nindent 6 }}
       {{- include "snafleet.placement" . | replace "\n" "\n      " }}
       serviceAccountName: snafleet-operator
+      {{- range $field, $value := pick .Values.operator "volumes" "initContainers" }}
+      {{- if $value }}
+      {{ $field }}: {{ toJson $value }}
+      {{- end }}
+      {{- end }}
+      {{- with .Values.operator.topologySpreadConstraints }}
+      topologySpreadConstraints: {{ toJson . }}
+      {{- else }}
       topologySpreadConstraints:
         - maxSkew: 1
           topologyKey: kubernetes.io/hostname
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
             matchLabels: {{- include "snafleet.selector" "operator" | nindent 14 }}
+      {{- end }}
       containers:
         - name: operator
           {{- include "snafleet.container" . | nindent 10 }}
@@ -31,6 +40,17 @@ spec:
           env:
             - { name: NAMESPACE, valueFrom: { fieldRef: { fieldPath: metadata.namespace } } }
             - { name: GATEWAY_IMAGE, value: {{ quote .Values.image }} }
+            {{- range .Values.operator.env }}
+            {{- if has .name (list "NAMESPACE" "GATEWAY_IMAGE") }}
+            {{- fail (printf "operator.env: %s is the chart's own variable" .name) }}
+            {{- end }}
+            - {{ toJson . }}
+            {{- end }}
+          {{- range $field, $value := pick .Values.operator "envFrom" "volumeMounts" }}
+          {{- if $value }}
+          {{ $field }}: {{ toJson $value }}
+          {{- end }}
+          {{- end }}
           args:
             - operator
             - --namespace=$(NAMESPACE)
@@ -43,6 +63,9 @@ spec:
             - --image-pull-policy={{ .Values.imagePullPolicy }}
             {{- range .Values.imagePullSecrets }}
             - --image-pull-secret={{ . }}
+            {{- end }}
+            {{- if include "snafleet.assignedUserIds" . }}
+            - --assigned-user-ids
             {{- end }}
             {{- with .Values.advertising }}
             {{- if .dns.enabled }}

@@ -22,4 +22,5 @@ spec:
         - {{ quote .Values.operator.replicas }}
       resources:
         requests: { cpu: 10m, memory: 64Mi }
-        limits: { memory: 128Mi }
+        # A quota on either limit refuses a pod that lacks it.
+        limits: { cpu: 500m, memory: 128Mi }

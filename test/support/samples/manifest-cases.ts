@@ -1,6 +1,7 @@
 // Manifests on which `snafleet validate` and an API server must agree. Each stands alone.
 import { BAD_BRIDGES_AND_CONTROLLERS, GOOD_BRIDGES_AND_CONTROLLERS } from "./bridge-cases.ts";
 import { BAD_LAYOUTS, GOOD_LAYOUTS } from "./layout-cases.ts";
+import { BAD_PODS_AND_SERVICES, GOOD_PODS_AND_SERVICES } from "./platform-cases.ts";
 import {
   appcServer,
   cicsDestination,
@@ -49,6 +50,7 @@ const bad = [
   ["HTTP on the CICS clients' port", cicsHttp({ port: 1435 }), "spec.http.port"],
   ["an HTTP node port of a ClusterIP Service", cicsHttp({ nodePort: 30_080 }), "spec.http.nodePort"],
   ...BAD_BRIDGES_AND_CONTROLLERS,
+  ...BAD_PODS_AND_SERVICES,
   ["a HotStandby that covers nothing", hotStandby({ pools: [] }), "spec.pools"],
   ["a detection time of one second", hotStandby({ detectionSeconds: 1 }), "spec.detectionSeconds"],
   ["an AppcServer that is open to all", appcServer({ tokenSecretName: undefined }), "spec.tokenSecretName"],
@@ -217,6 +219,7 @@ const bad = [
 
 const good = [
   ...GOOD_BRIDGES_AND_CONTROLLERS,
+  ...GOOD_PODS_AND_SERVICES,
   ["a HotStandby of pools", hotStandby()],
   ["a HotStandby of links alone", hotStandby({ pools: undefined, backup: "west", links: ["SPARE"] })],
   ["a single gateway with plain names", snaNode({ replicas: 1, cpName: "EAST", nodeId: "05D10000" })],

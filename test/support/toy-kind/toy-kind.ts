@@ -1,9 +1,10 @@
 // A kind that answers whatever it is sent: on a TCP port, on a range of TCP ports, and on a UDP port.
 import { z } from "zod";
-import { listOf, port, portFields, service, subjectsRule } from "../../../crds/fields/port-fields.ts";
+import { listOf, port, portFields, subjectsRule } from "../../../crds/fields/port-fields.ts";
 import { between, type KindDefinition, manifestSchema, shortName } from "../../../crds/fields/resource.ts";
 import { withRules } from "../../../crds/fields/rules.ts";
 import { type Serving, servedStatus } from "../../../crds/fields/served.ts";
+import { service } from "../../../crds/fields/service.ts";
 
 const fields = z.strictObject({
   nodes: listOf(shortName, 16).describe("The SnaNodes whose gateways answer."),

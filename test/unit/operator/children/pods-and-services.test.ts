@@ -1,13 +1,14 @@
 import { expect, test } from "vitest";
+import { OWN_NAMES } from "../../../../crds/kinds/pod-fields.ts";
 import { listenerLabelChanges } from "../../../../operator/children/client-service.ts";
 import { gatewayStatefulSet } from "../../../../operator/children/gateway-fleet.ts";
 import { DomainHistory } from "../../../support/samples/domain-history.ts";
 import { link, snaNode } from "../../../support/samples/resources.ts";
 
-function templateOf(spec, image = "snafleet:1") {
+function templateOf(spec, image = "snafleet:1", more = {}) {
   const owner = snaNode(spec);
   const { config, inForce } = new DomainHistory().apply(owner);
-  const settings = { image, imagePullPolicy: "Never", imagePullSecrets: [], managers: "managers:9091" };
+  const settings = { image, imagePullPolicy: "Never", imagePullSecrets: [], managers: "managers:9091", ...more };
   return gatewayStatefulSet(owner, config.nodes[0], inForce[0].resource.spec, settings).spec.template;
 }
 
@@ -66,4 +67,24 @@ test("a pod gains the labels of its node's listeners, loses those of others, and
     "listener.snafleet.io/added": "true",
     "listener.snafleet.io/moved": null,
   });
+});
+
+test("with no new field in use, the pod's digest is the release's, so an upgrade of the operator replaces no pod", () => {
+  expect(versionOf({})).toBe("a174bde3c39d1470");
+});
+
+test("where the platform assigns ids the pod names none, and its Secret is readable whatever they are", () => {
+  const { securityContext, volumes } = templateOf({}, "snafleet:1", { assignedUserIds: true }).spec;
+  expect(securityContext).toEqual({ runAsNonRoot: true, seccompProfile: { type: "RuntimeDefault" } });
+  expect(volumes[1].secret.defaultMode).toBe(0o444);
+  const grouped = templateOf({ pod: { securityContext: { fsGroup: 7 } } }, "snafleet:1", { assignedUserIds: true });
+  expect(grouped.spec.volumes[1].secret.defaultMode).toBe(0o440);
+});
+
+test("the names that a SnaNode's pod may not use are those that the operator does use", () => {
+  const { containers, volumes } = templateOf({ network: { mode: "HostNetwork" } }).spec;
+  const names = (items) => items.map(({ name }) => name);
+  expect({ containers: names(containers), variables: names(containers[0].env), volumes: names(volumes) }).toEqual(
+    OWN_NAMES,
+  );
 });
