@@ -188,6 +188,7 @@ export class Gateway {
       sessions: this.sessions,
       drain: this.drain.report(),
       leavingPools: this.#leavingPools?.map((name) => ({ name, users: firstNames(usersOf(inventory, name)) })),
+      deletions: this.services.reportDeletions(),
       controllers: this.downstream.report(),
     };
   }

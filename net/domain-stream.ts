@@ -1,5 +1,5 @@
 // Streams between the pods of a domain: JSON lines over TLS, with the domain's key as a pre-shared key.
-import { createHash } from "node:crypto";
+import { createHash, createHmac } from "node:crypto";
 import type { Duplex } from "node:stream";
 import tls from "node:tls";
 
@@ -16,21 +16,37 @@ const SUITE = { ciphers: "ECDHE-PSK-CHACHA20-POLY1305", minVersion: "TLSv1.2", m
 
 export interface DomainIdentity {
   domain: string;
-  key: string;
+  /** The key to call with, and then any that may be tried if the peer refuses it. */
+  keys: string[];
 }
 
 const preSharedKey = (key: string) => createHash("sha256").update(key.trim()).digest();
 
-/** Accepts peers that prove that they hold the key of the domain that they name. */
+/** Tells keys apart, and gives nothing of one away. */
+export const fingerprintOf = (key: string) =>
+  createHmac("sha256", preSharedKey(key)).update("fingerprint").digest("hex").slice(0, 16);
+
+const keysInUse = new WeakMap<Duplex, string>();
+
+/** The key with which a stream was opened. */
+export const keyOfStream = (socket: Duplex) => keysInUse.get(socket) ?? "";
+
+/**
+ * Accepts peers that prove that they hold a key of the domain that they name. A peer that gives the domain's name alone,
+ * as release 0.1.0 does, means its first key. DOMAIN/FINGERPRINT means any of them.
+ */
 export function createDomainServer(
-  keyOf: (domain: string) => string | undefined,
+  keysOf: (domain: string) => string[] | undefined,
   accept: (socket: tls.TLSSocket, domain: string) => void,
 ): tls.Server {
   const domains = new WeakMap<tls.TLSSocket, string>();
-  const pskCallback = (socket: tls.TLSSocket, domain: string) => {
-    const key = keyOf(domain);
+  const pskCallback = (socket: tls.TLSSocket, identity: string) => {
+    const [domain = "", fingerprint] = identity.split("/");
+    const key = keysOf(domain)?.find((each) => fingerprint === undefined || fingerprint === fingerprintOf(each));
+    if (key === undefined) return null;
     domains.set(socket, domain);
-    return key === undefined ? null : preSharedKey(key);
+    keysInUse.set(socket, key);
+    return preSharedKey(key);
   };
   const options = { ...SUITE, pskCallback, handshakeTimeout: HANDSHAKE_MS, noDelay: true };
   const server = tls.createServer(options, (socket) => {
@@ -38,17 +54,31 @@ export function createDomainServer(
     socket.on("error", () => {});
     socket.setKeepAlive(true, KEEPALIVE_MS);
     const domain = domains.get(socket);
-    // A resumed TLS session never showed the key.
-    if (domain === undefined) socket.destroy();
+    // A resumed TLS session never showed a key, and a key may have been retired during the handshake.
+    if (domain === undefined || !keysOf(domain)?.includes(keyOfStream(socket))) socket.destroy();
     else accept(socket, domain);
   });
   server.on("tlsClientError", (_error, socket) => socket.destroy());
   return server;
 }
 
-export function connectToDomain(host: string, port: number, identity: DomainIdentity): Promise<tls.TLSSocket> {
+/** Tries each key in each of its two forms. Only while keys change does it take more than the first try. */
+export async function connectToDomain(host: string, port: number, { domain, keys }: DomainIdentity) {
+  const plain = keys.map((key) => ({ key, identity: domain }));
+  const named = keys.map((key) => ({ key, identity: `${domain}/${fingerprintOf(key)}` }));
+  for (const { key, identity } of [...plain.slice(0, 1), ...named, ...plain.slice(1)]) {
+    try {
+      return await handshake(host, port, identity, key);
+    } catch (error) {
+      if (!/^(ERR_SSL_|EPROTO$)/.test((error as NodeJS.ErrnoException).code ?? "")) throw error;
+    }
+  }
+  throw new Error(keys.length > 0 ? "it has another key for the domain" : "the domain's key has not arrived");
+}
+
+function handshake(host: string, port: number, identity: string, key: string): Promise<tls.TLSSocket> {
   return new Promise((resolve, reject) => {
-    const pskCallback = () => ({ identity: identity.domain, psk: preSharedKey(identity.key) });
+    const pskCallback = () => ({ identity, psk: preSharedKey(key) });
     const socket = tls.connect({ ...SUITE, host, port, pskCallback, checkServerIdentity: () => undefined });
     const deadline = setTimeout(() => socket.destroy(new Error(`no answer in ${HANDSHAKE_MS / 1000} s`)), HANDSHAKE_MS);
     socket.on("error", (error) => {
@@ -57,6 +87,7 @@ export function connectToDomain(host: string, port: number, identity: DomainIden
     });
     socket.once("secureConnect", () => {
       clearTimeout(deadline);
+      keysInUse.set(socket, key);
       resolve(socket.setNoDelay(true).setKeepAlive(true, KEEPALIVE_MS));
     });
   });

@@ -69,7 +69,7 @@ export class Domains {
 
   #changed(namespace: string | undefined): void {
     if (this.#stopped || !this.home.view.synced) return;
-    if (this.#synced && namespace !== undefined) this.#review(namespace);
+    if (this.#synced) for (const each of namespace ? [namespace] : [...this.#served.keys()]) this.#review(each);
     if (this.#synced) return;
     this.#synced = true;
     const { kinds, configMaps } = this.home.view;

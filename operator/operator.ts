@@ -22,6 +22,8 @@ import type { AdvertisingSettings } from "./advertising/settings.ts";
 import type { GatewaySettings } from "./children/gateway-fleet.ts";
 import { FIELD_MANAGER } from "./children/identity.ts";
 import { addConsolePages } from "./console/pages.ts";
+import { kindNotices } from "./controller/domain-notices.ts";
+import { Installation } from "./controller/installation.ts";
 import { KubernetesGate } from "./controller/kubernetes-gate.ts";
 import { managerPeersServer } from "./controller/manager-peers.ts";
 import { addressOf } from "./controller/pod-state.ts";
@@ -80,6 +82,7 @@ export class Operator {
         api: this.#api,
         leaderApi: this.#client("leader"),
         manager: this.#manager,
+        installation: new Installation(this.#api, allNamespaces ? undefined : namespace),
         settings,
         configured,
         leading,
@@ -110,7 +113,7 @@ export class Operator {
     this.#http.get("/healthz", () => "ok\n");
     this.#http.get("/readyz", (_, reply) =>
       domains.home.view.synced
-        ? "ok\n"
+        ? ["ok", ...kindNotices(domains.home.view).map(({ message }) => message), ""].join("\n")
         : reply.code(503).send("The domain has not yet been read from the API server.\n"),
     );
     this.#http.get("/metrics", async (_, reply) => reply.type(registry.contentType).send(await registry.metrics()));

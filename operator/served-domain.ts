@@ -3,11 +3,12 @@ import { hostname } from "node:os";
 import type { Logger } from "pino";
 import { gatewayName } from "../protocol/placement.ts";
 import type { AdminDomain } from "./admin/domain.ts";
-import { DomainRecord } from "./children/domain-record.ts";
+import { DomainRecord, keysOf } from "./children/domain-record.ts";
 import type { GatewaySettings } from "./children/gateway-fleet.ts";
 import { DOMAIN_OBJECT } from "./children/identity.ts";
 import { ClusterEvents } from "./controller/cluster-events.ts";
 import { type ControllerOptions, DomainController } from "./controller/domain-controller.ts";
+import { domainNotices } from "./controller/domain-notices.ts";
 import { DomainView } from "./controller/domain-view.ts";
 import { ManagerPeers, type ManagerPeersOptions } from "./controller/manager-peers.ts";
 import { PodRefusals } from "./controller/pod-refusals.ts";
@@ -15,7 +16,7 @@ import { podTrouble } from "./controller/pod-state.ts";
 import type { ApiClient } from "./kube/api-client.ts";
 import { Mirrors } from "./kube/mirrors.ts";
 import type { Order } from "./leader/rounds.ts";
-import type { Manager } from "./manager/manager.ts";
+import { type Manager, NO_CONFIG } from "./manager/manager.ts";
 
 /** Status is worked out at least this often, since a certificate expires with no event to say so. */
 const STATUS_MS = 60_000;
@@ -26,6 +27,7 @@ export interface Replica extends Pick<ManagerPeersOptions, "configured" | "peers
   /** Refuses to write once this replica no longer leads. */
   leaderApi: ApiClient;
   manager: Manager;
+  installation: ControllerOptions["installation"];
   settings: GatewaySettings;
   onPass: ControllerOptions["onPass"];
   log: Logger;
@@ -61,7 +63,7 @@ export class ServedDomain implements AdminDomain {
       configured,
       peers,
       leading,
-      key: () => this.record.secret?.key,
+      keys: () => (this.record.secret ? keysOf(this.record.secret) : []),
       statusOf: (run) => manager.heartbeatsOf(namespace).statusOf(run, performance.now()),
       carryOut: async (order) => {
         if (!this.controller) throw new Error("it is stopping");
@@ -116,7 +118,8 @@ export class ServedDomain implements AdminDomain {
       return { ...resource, metadata: { name, generation } };
     });
     const gateways = this.gateways().sort((a, b) => a.node.localeCompare(b.node) || a.replica - b.replica);
-    return { managers: this.managerPeers.status, resources, gateways, simulators: [], listeners: [], errors: [] };
+    const [managers, notices] = [this.managerPeers.status, domainNotices(this)];
+    return { managers, resources, gateways, notices, simulators: [], listeners: [], errors: [] };
   }
 
   /**
@@ -128,7 +131,10 @@ export class ServedDomain implements AdminDomain {
     const { namespace, configMaps, ownSecrets } = this.view;
     this.record.observe(configMaps.get(namespace, DOMAIN_OBJECT), ownSecrets.get(namespace, DOMAIN_OBJECT));
     const { config, secret } = this.record;
-    if (config && secret) this.#replica.manager.publish(namespace, { config: config.config, ...secret });
+    if (secret) {
+      const recorded = { config: config?.config ?? NO_CONFIG, inForce: config?.inForce };
+      this.#replica.manager.publish(namespace, { ...recorded, credentials: secret.credentials, keys: keysOf(secret) });
+    }
     if (this.#startedAt === undefined) {
       this.#startedAt = performance.now();
       this.leadChanged();
@@ -138,7 +144,7 @@ export class ServedDomain implements AdminDomain {
 
   leadChanged(): void {
     if (this.#stopped) return;
-    const { leaderApi, manager, settings, leading, onPass, log } = this.#replica;
+    const { leaderApi, manager, installation, settings, leading, onPass, log } = this.#replica;
     void this.controller?.stop();
     this.controller = undefined;
     if (!leading() || this.#startedAt === undefined) return;
@@ -149,6 +155,8 @@ export class ServedDomain implements AdminDomain {
       settings,
       gateways: () => this.gateways(),
       whyAbsent: (node, replica) => this.whyAbsent(node, replica),
+      recall: (gateway) => manager.recall(this.namespace, gateway),
+      installation,
       managerPeers: this.managerPeers,
       heartbeats: manager.heartbeatsOf(this.namespace),
       managerStartedAt: this.#startedAt,

@@ -5,6 +5,7 @@ import { LU_TYPES } from "../crds/fields/lu-layout.ts";
 import type { DownstreamSpec } from "../crds/kinds/downstream.ts";
 import { storedLinkTuning } from "../crds/kinds/enterprise-extender.ts";
 import { linkFields, sharedLinkFields } from "../crds/kinds/link-fields.ts";
+import { deletionSchema } from "./deletions.ts";
 import { fleetSchema } from "./fleet-config.ts";
 import { placementSchema, standbySchema } from "./standby-config.ts";
 
@@ -214,6 +215,7 @@ export const domainConfigSchema = z.object({
   /** Removed, and kept for their users alone. `since` is by the leader's clock. */
   leavingPools: z.array(pool.extend({ since: z.number().optional() })).optional(),
   frontends: z.array(storedService).optional(),
+  deletions: z.array(deletionSchema).optional(),
 });
 
 /** The domain's secrets, kept apart from the configuration so that they live in a Secret. */

@@ -12,6 +12,7 @@
 // even where the code has another name for the thing, and a new field is optional.
 import { z } from "zod";
 import { controllerReportSchema } from "../crds/kinds/downstream.ts";
+import { deletionReportSchema } from "./deletions.ts";
 import { credentialsSchema, domainConfigSchema } from "./domain-config.ts";
 import { fleetReportFields } from "./fleet-config.ts";
 import { termSchema } from "./standby-config.ts";
@@ -64,10 +65,14 @@ export const gatewayReportSchema = z.object({
       heeds: z.array(z.string()).optional(),
     }),
   ),
+  /** One for each served resource that was deleted, while the configuration has any `deletions`. */
+  deletions: z.array(deletionReportSchema).optional(),
   /** The last few clients that the gateway turned away, and what it told them. */
   refusals: z
     .array(z.object({ time: z.string(), listener: z.string(), client: z.string(), text: z.string() }))
     .optional(),
+  /** The fingerprints of the domain's keys that it holds. Absent, it holds one, and does not answer `recall`. */
+  keys: z.array(z.string().max(64)).max(4).optional(),
   /** The gateway's run and term. */
   tenure: termSchema.optional(),
   ...fleetReportFields,
@@ -97,9 +102,19 @@ export const heardSchema = z.object({
   relieved: z.boolean().optional(),
 });
 
+/** The last good resources, which a gateway keeps unread beside its configuration, in case the record is lost. */
+const inForce = z.unknown().optional();
+
+/** A leader that has lost the record asks with `recall`, and the gateway answers with what it runs. */
+export const recallSchema = z.object({ type: z.literal("recall") });
+export const recalledSchema = z.object({ type: z.literal("recalled"), config: domainConfigSchema, inForce });
+
+/** During a rotation, a second key is in the file that has the name of the key's with this ending. */
+export const SECOND_KEY_SUFFIX = ".second";
+
 /** A manager sends the configuration and the credentials when a gateway connects, and each again when it changes. */
 export const managerMessageSchema = z.discriminatedUnion("type", [
-  z.object({ type: z.literal("config"), config: domainConfigSchema }),
+  z.object({ type: z.literal("config"), config: domainConfigSchema, inForce }),
   z.object({ type: z.literal("credentials"), credentials: credentialsSchema }),
 ]);
 

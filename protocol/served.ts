@@ -4,6 +4,7 @@
 import { createHash } from "node:crypto";
 import { DEFAULT_TCP_KEEPALIVE_SECONDS } from "../crds/fields/port-fields.ts";
 import { portFieldsAt } from "../crds/fields/served.ts";
+import { type Deletion, deletionOf } from "./deletions.ts";
 import type { DomainConfig, ListenerConfig, StoredService } from "./domain-config.ts";
 
 const LISTENER = { kind: "Tn3270Server", port: "tn3270" };
@@ -45,6 +46,8 @@ export interface Served<Spec = unknown> {
   spec: Spec;
   /** The vital fields in use that some earlier release ignores, each as its path in the resource. */
   laterFields: string[];
+  /** It was deleted, and takes no new clients. */
+  deletion?: Deletion;
 }
 
 export const socketKey = (kind: string, resource: string, port: Pick<StoredPort, "name" | "sharedAs">) =>
@@ -99,8 +102,9 @@ function readService({ kind, name: resource, nodes, ports: stored, spec }: Store
   return { kind, name: resource, nodes, ports, spec, laterFields };
 }
 
-export function servedBy(config: Pick<DomainConfig, "listeners" | "frontends"> | undefined): Served[] {
-  return [...(config?.listeners ?? []).map(readListener), ...(config?.frontends ?? []).map(readService)];
+export function servedBy(config: Pick<DomainConfig, "listeners" | "frontends" | "deletions"> | undefined): Served[] {
+  const all: Served[] = [...(config?.listeners ?? []).map(readListener), ...(config?.frontends ?? []).map(readService)];
+  return config?.deletions ? all.map((each) => ({ ...each, deletion: deletionOf(config, each.kind, each.name) })) : all;
 }
 
 /** Each number of a port or a range. */

@@ -3,6 +3,7 @@ import { keyOf, ofKind } from "../crds/kinds/kinds.ts";
 import { printable } from "../io/text.ts";
 import { type Finding, formatFinding } from "../manifests/finding.ts";
 import { lowPoolEvent } from "../operator/status/low-pools.ts";
+import { type Notice, noticeEvents } from "../operator/status/notices.ts";
 import { formatAddress } from "./ports.ts";
 import type { DomainStatus } from "./supervisor.ts";
 
@@ -56,6 +57,7 @@ export class ProgressPrinter {
   readonly #directions: (status: DomainStatus) => string[];
   #startedAt?: number;
   #ready = false;
+  #notices: Notice[] = [];
   #errors = new Set<string>();
   #warnings: DomainStatus["warnings"] = [];
   #statuses = new Map<string, Resource["status"]>();
@@ -74,6 +76,9 @@ export class ProgressPrinter {
     this.#tellOfWarnings(status.warnings);
     this.#tellOfWaits(status.resources, now);
     this.#tellOfLowPools(status.resources);
+    const { notices = [] } = status;
+    for (const { message } of noticeEvents(this.#notices, notices)) this.#say(printable(message));
+    this.#notices = notices;
 
     const settled = haveSettled(status.resources) || now - this.#startedAt > READY_ANYWAY_MS;
     if (this.#ready || !settled || !isInService(status.resources)) return;

@@ -25,8 +25,10 @@ import { Leader } from "../operator/leader/leader.ts";
 import type { Order } from "../operator/leader/rounds.ts";
 import { Linter, type Warnings } from "../operator/lint/lint.ts";
 import { Manager } from "../operator/manager/manager.ts";
+import { deletionNotices } from "../operator/status/notices.ts";
 import { type ResourceStatus, resourceStatuses } from "../operator/status/status.ts";
 import type { DomainConfig } from "../protocol/domain-config.ts";
+import { servedBy } from "../protocol/served.ts";
 import { Gateways } from "./gateways.ts";
 import { LONE_MANAGER, standaloneLeaderContext } from "./leader-context.ts";
 import { ListenerPorts, type PortOverride } from "./listener-ports.ts";
@@ -143,9 +145,10 @@ export class Supervisor {
   }
 
   async #refresh(): Promise<void> {
-    const { nodes = [], fleets } = this.#applied?.domain.config ?? {};
-    const resized = !this.#failure && nodes.some(({ name, replicas }) => fleets?.[name]?.size !== replicas.length);
-    const due = (await this.#source.poll()) || resized || performance.now() > this.#retryAt;
+    const { nodes = [], fleets, deletions = [] } = this.#applied?.domain.config ?? {};
+    const resized = nodes.some(({ name, replicas }) => fleets?.[name]?.size !== replicas.length);
+    const decided = !this.#failure && (resized || deletions.some(({ ended }) => ended));
+    const due = (await this.#source.poll()) || decided || performance.now() > this.#retryAt;
     try {
       if (due && this.#gateways) {
         await this.#apply(this.#gateways, await this.#compile(this.#gateways));
@@ -191,15 +194,19 @@ export class Supervisor {
       });
       this.#stale = false;
     }
-    const listeners = (domain?.config.listeners ?? []).map(({ name, port, tls }) => ({
+    const deleted = new Set(servedBy(domain?.config).flatMap(({ name, deletion }) => (deletion ? name : [])));
+    const isOpen = (served: { name: string }) => !deleted.has(served.name);
+    const listeners = (domain?.config.listeners ?? []).filter(isOpen).map(({ name, port, tls }) => ({
       name,
       address: this.#options.listenAddress,
       port,
       tls: tls !== undefined,
     }));
-    const frontends = (domain?.config.frontends ?? []).flatMap(({ kind, name, ports }) =>
-      ports.map(({ name: protocol, port }) => ({ kind, name, protocol, address: this.#options.listenAddress, port })),
-    );
+    const frontends = (domain?.config.frontends ?? [])
+      .filter(isOpen)
+      .flatMap(({ kind, name, ports }) =>
+        ports.map(({ name: protocol, port }) => ({ kind, name, protocol, address: this.#options.listenAddress, port })),
+      );
     return {
       managers: LONE_MANAGER,
       resources: withStatus().map((resource) => ({ apiVersion: API_VERSION, ...resource })),
@@ -210,6 +217,7 @@ export class Supervisor {
       simulators: this.#options.simulators?.list() ?? [],
       listeners: listeners.sort((a, b) => Number(b.name === this.#ports.main) - Number(a.name === this.#ports.main)),
       frontends,
+      notices: deletionNotices(domain?.config, reporting),
       errors: [...this.#source.findings, ...(this.#failure ? [this.#failure] : [])],
       /** The resources' warnings, with their places in the files. */
       warnings: this.#warned?.findings ?? [],
@@ -261,7 +269,7 @@ export class Supervisor {
     const config = (await this.#options.simulators?.standIn(compiled.domain.config)) ?? compiled.domain.config;
     await this.#store("credentials", JSON.stringify(credentials));
     await this.#store("config", JSON.stringify(config));
-    this.#manager.publish(DOMAIN, { key: this.#key, config, credentials });
+    this.#manager.publish(DOMAIN, { keys: [this.#key], config, credentials });
     this.#applied = compiled;
     this.#stale = true;
     await gateways.launch(config);

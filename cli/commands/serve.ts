@@ -115,7 +115,7 @@ export async function serve(
       await supervisor.refresh();
       const status = supervisor.status();
       printer.observe(status, performance.now());
-      eventLog.observe(status.resources, new Date());
+      eventLog.observe(status.resources, new Date(), status.notices);
       await sleep(POLL_MS);
     }
   } finally {

@@ -67,12 +67,14 @@ export function formatStatus(status: ServedStatus): string {
       ...(status?.lingering ?? []).map(describeLingering),
     ])
     .map((line) => printable(line));
+  // A manager of release 0.1.0 gives none.
+  const notices = (status.notices ?? []).map(({ message }) => printable(message));
   return [
     managersLine(status),
     ...resourceTables(views),
     ...gatewayTable(status),
     ...table(["Simulator", "CP", "PID", "URL"], simulators),
-    [...problems, ...drains, ...latestTakeovers(status), ...status.errors.map(formatFinding)].join("\n"),
+    [...problems, ...drains, ...notices, ...latestTakeovers(status), ...status.errors.map(formatFinding)].join("\n"),
     warningLines(warningsOf(status)).join("\n"),
   ]
     .filter(Boolean)

@@ -6169,6 +6169,11 @@ rules:
     resources: [serviceaccounts, roles, rolebindings]
     resourceNames: [snafleet-gateway]
     verbs: [get, create, patch, delete]
+  # This Role is a second owner of the gateways, so that they outlast a deleted SnaNode only while the operator is installed.
+  - apiGroups: [rbac.authorization.k8s.io]
+    resources: [roles]
+    resourceNames: [snafleet-operator]
+    verbs: [get]
   # It can grant patch only if it has it.
   - apiGroups: [coordination.k8s.io]
     resources: [leases]

@@ -15,6 +15,7 @@
 import { once } from "node:events";
 import type { Logger } from "pino";
 import { contained } from "../../io/log.ts";
+import { fingerprintOf } from "../../net/domain-stream.ts";
 import { PolledFile, parseJson } from "../../net/polled-file.ts";
 import { SocketTcp } from "../../net/socket-tcp.ts";
 import {
@@ -30,6 +31,7 @@ import type { Surroundings } from "../gateway.ts";
 import { Gateway } from "../gateway.ts";
 import { Readiness } from "../lifecycle/readiness.ts";
 import { type Family, familyOf } from "../links/implicit-links.ts";
+import { DomainKeys } from "./domain-keys.ts";
 import { addGatewayMetrics } from "./gateway-metrics.ts";
 import { gatewayHttp } from "./http.ts";
 import { LatestRefusals } from "./latest-refusals.ts";
@@ -74,8 +76,10 @@ export class GatewayProcess {
   readonly domain: string;
   readonly network: UdpNetwork;
   readonly usage: UsageStreams;
-  key: string | undefined;
   config: DomainConfig | undefined;
+  /** What came with `config` from a manager, to be given back. */
+  inForce: unknown;
+  readonly #keys: DomainKeys;
   #credentials?: Credentials;
   #gateway?: Gateway;
   #managers?: ManagerStreams;
@@ -97,6 +101,7 @@ export class GatewayProcess {
     private readonly options: GatewayOptions,
   ) {
     this.domain = options.domain;
+    this.#keys = new DomainKeys(log, options.keyFile);
     this.network = new UdpNetwork(
       log,
       options.snaInterface ? addressOfInterface(options.snaInterface) : options.address,
@@ -125,6 +130,10 @@ export class GatewayProcess {
     return this.#credentials;
   }
 
+  get keys(): string[] {
+    return this.#keys.all;
+  }
+
   get #anyAddress(): string {
     return this.network.hasIpv6 ? "::" : "0.0.0.0";
   }
@@ -140,9 +149,6 @@ export class GatewayProcess {
     await this.network.open();
     await once(this.#peers.server.listen({ host: address, port: options.peerPort }), "listening");
     const files = [
-      new PolledFile(log, options.keyFile, (text) => {
-        this.key = text.trim() || undefined;
-      }),
       new PolledFile(log, options.config, (text) =>
         this.take({ type: "config", config: parseJson(text, domainConfigSchema) }),
       ),
@@ -153,6 +159,7 @@ export class GatewayProcess {
       files.unshift(new PolledFile(log, options.credentials, take));
     }
     const tick = () => {
+      this.#keys.poll();
       for (const file of files) file.poll();
       const drain = this.#gateway?.drain;
       if (drain) for (const listeners of this.#listeners) listeners.pauseFor(drain, this.#readiness.relieved);
@@ -170,6 +177,9 @@ export class GatewayProcess {
   /** Takes a configuration or credentials, from a file or from a manager. The higher revision wins. */
   take(message: ManagerMessage): void {
     if (this.#stopping) return;
+    if (message.type === "config" && message.config.revision >= (this.config?.revision ?? 0)) {
+      this.inForce = message.inForce ?? (message.config.revision === this.config?.revision ? this.inForce : undefined);
+    }
     if (message.type === "credentials") {
       if (message.credentials.revision <= (this.#credentials?.revision ?? -1)) return;
       this.#credentials = message.credentials;
@@ -242,6 +252,7 @@ export class GatewayProcess {
     const problemOf = (socket: string) => this.#listeners.map((each) => each.problemOf(socket)).find(Boolean);
     const listeners = gateway.services.report(problemOf);
     const refusals = this.#refusals.list;
-    return { ...gateway.report(), clientAddress: this.options.clientAddress, listeners, refusals };
+    const keys = this.keys.map(fingerprintOf);
+    return { ...gateway.report(), clientAddress: this.options.clientAddress, listeners, refusals, keys };
   }
 }

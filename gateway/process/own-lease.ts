@@ -19,8 +19,15 @@ export interface LeaseOptions {
   domain: string;
   node: string;
   replica: number;
-  /** The uid of the SnaNode, with which the Lease is deleted. */
+  /** The uid of the SnaNode. It owns the Lease only if the token does not name its account. */
   leaseOwner: string;
+}
+
+/** The account outlasts a SnaNode that is deleted and applied again. A Lease whose owner is gone would be collected. */
+function accountIn(token: string): object | undefined {
+  const claims = JSON.parse(Buffer.from(token.split(".")[1] ?? "", "base64url").toString() || "{}");
+  const { name, uid } = claims["kubernetes.io"]?.serviceaccount ?? {};
+  return uid && { apiVersion: "v1", kind: "ServiceAccount", name, uid };
 }
 
 const microTime = () => new Date().toISOString().replace("Z", "000Z");
@@ -70,13 +77,14 @@ export class OwnLease {
       { op: "add", path: "/spec/renewTime", value: microTime() },
     ]);
     if (NOT_OURS.includes(status)) {
+      const account = accountIn(await readFile(`${ACCOUNT}/token`, "utf8"));
       status = await this.#patch("apply-patch+yaml", "?fieldManager=snafleet-gateway&force=true", {
         apiVersion: "coordination.k8s.io/v1",
         kind: "Lease",
         metadata: {
           name: gatewayLeaseName(gateway),
           labels: { [GATEWAY_LEASE_LABEL]: gateway },
-          ownerReferences: [{ apiVersion: API_VERSION, kind: "SnaNode", name: node, uid }],
+          ownerReferences: [account ?? { apiVersion: API_VERSION, kind: "SnaNode", name: node, uid }],
         },
         spec: { holderIdentity: run, acquireTime: microTime(), renewTime: microTime() },
       });

@@ -27,7 +27,7 @@ const UNKNOWN_FORM = "the message is of an unknown form";
 export interface PeerContext {
   readonly log: Logger;
   readonly domain: string;
-  readonly key: string | undefined;
+  readonly keys: string[];
   readonly config: DomainConfig | undefined;
   readonly gateway: Gateway | undefined;
   readonly network: { readonly address?: string };
@@ -37,8 +37,8 @@ export class PeerNetwork implements Peers {
   readonly server;
 
   constructor(private readonly context: PeerContext) {
-    const keyOf = (domain: string) => (domain === context.domain ? context.key : undefined);
-    this.server = createDomainServer(keyOf, (socket) => this.#serve(socket));
+    const keysOf = (domain: string) => (domain === context.domain ? context.keys : undefined);
+    this.server = createDomainServer(keysOf, (socket) => this.#serve(socket));
     this.server.maxConnections = MAX_CONNECTIONS;
   }
 
@@ -67,10 +67,10 @@ export class PeerNetwork implements Peers {
   }
 
   async #ask<Reply>(to: GatewayId, { request, reply, seconds }: PeerQuestion<Reply>) {
-    const { config, domain, key } = this.context;
+    const { config, domain, keys } = this.context;
     const peer = config?.nodes.find(({ name }) => name === to.node)?.replicas[to.replica];
-    if (!peer || key === undefined) throw new Error(peer ? "the domain's key has not arrived" : "it does not exist");
-    const socket = await connectToDomain(peer.host, peer.port, { domain, key });
+    if (!peer) throw new Error("it does not exist");
+    const socket = await connectToDomain(peer.host, peer.port, { domain, keys });
     sendMessage(socket, request);
     return { socket, reply: await firstMessage(socket, reply, seconds) };
   }

@@ -50,6 +50,12 @@ export class ClientPorts {
     return this.#open;
   }
 
+  /** The clients that came by a resource's ports before those closed, unless admission judges them. */
+  clientsOfClosed(resource: string): Client[] {
+    const ports = this.#closed.filter((port) => port.resource === resource);
+    return ports.flatMap(({ clients }) => [...clients].map(({ client }) => client));
+  }
+
   /** A port that stays is the same object, whatever its number is now. */
   apply(resources: Served[]): void {
     const earlier = new Map([...this.#closed, ...this.#open.values()].map((port) => [identityOf(port), port]));

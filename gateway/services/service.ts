@@ -88,7 +88,10 @@ export interface Service<Spec = unknown> {
   /** What a drain waits for. Absent, it waits for the `sessions` of this node's resources. */
   readonly workload?: Pick<Workload, "left" | "users">;
 
-  /** `resources` are those of its kind that name this gateway's node, and `all` are those of the whole domain. */
+  /**
+   * `resources` are those of its kind that name this gateway's node, and `all` are those of the whole domain. One with a
+   * `deletion` comes first. Its ports are closed, and it should keep the clients that it has.
+   */
   apply(resources: Served<Spec>[], domain: DomainConfig, all: Served<Spec>[]): void;
   accept(port: Port, stream: Stream, client: Client): void;
   /** Takes a datagram from a UDP port, and gives the reply if there is one. */
@@ -99,6 +102,10 @@ export interface Service<Spec = unknown> {
   refusalMessage?(port: Port, refusal: PortRefusal, client: Client): Buffer | undefined;
   /** `detail` is JSON, for the kind's assessor in the operator. */
   report(resource: string): { sessions: number; detail?: unknown };
+  /** A few words on each of a resource's users at this gateway. Absent, status gives their addresses. */
+  usersOf?(resource: string): Iterable<string>;
+  /** Gives a resource's clients to its successor, before `apply` has that. `passesClientsOn` in `compile` asks for it. */
+  rename?(resource: string, successor: string): void;
   /** What autoscaling counts in place of the `sessions`, if some of those hold LUs that it counts already. */
   demand?(resource: string): number;
   /** Ends every client's work. At a drain's deadline the gateway goes on, and `apply` follows. */

@@ -8,7 +8,7 @@ import type { PeerHandler, PeerReplier, PeerRequest } from "../../protocol/peers
 import { peerHandler } from "../../protocol/peers.ts";
 import type { Served } from "../../protocol/served.ts";
 import { kindForReport, numbersOf, servedBy, socketName } from "../../protocol/served.ts";
-import type { Workload } from "../lifecycle/drain.ts";
+import { firstNames, type Workload } from "../lifecycle/drain.ts";
 import { refusal } from "../pools/lu-request.ts";
 import { handOnSchema } from "./hand-on.ts";
 import { ClientPorts } from "./ports.ts";
@@ -18,6 +18,8 @@ export class Services implements Workload {
   readonly ports: ClientPorts;
   /** The resources that name this gateway's node. */
   #resources: Served[] = [];
+  /** The domain's resources that were deleted, and still drain. */
+  #deleted: Served[] = [];
   #config?: DomainConfig;
   readonly #made = new Map<string, Service>();
   readonly #peerRequests = new Map<string, PeerHandler>();
@@ -46,17 +48,21 @@ export class Services implements Workload {
   }
 
   apply(config: DomainConfig): void {
-    const all = servedBy(config);
+    const served = servedBy(config);
+    this.#deleted = served.filter(({ deletion }) => deletion);
+    const all = [...this.#deleted.filter(({ nodes }) => nodes.length > 0), ...served.filter((each) => !each.deletion)];
     const isHere = ({ nodes }: Served) => nodes.includes(this.context.self.node);
     const byKind = Map.groupBy(all, ({ kind }) => kind);
     this.#config = config;
     this.#resources = all.filter(isHere);
+    for (const { kind, name, nodes, deletion } of this.#deleted)
+      if (deletion?.successor && nodes.length === 0) this.of(kind)?.rename?.(name, deletion.successor);
     for (const [kind, type] of Object.entries(this.types)) {
       const ofKind = byKind.get(kind) ?? [];
       const service = this.of(kind) ?? (ofKind.length > 0 ? this.#make(kind, type) : undefined);
       service?.apply(ofKind.filter(isHere), config, ofKind);
     }
-    this.ports.apply(this.#resources);
+    this.ports.apply(this.#open);
   }
 
   /** Takes another gateway's request. False says that it is malformed, and nothing was done. */
@@ -71,7 +77,7 @@ export class Services implements Workload {
 
   /** `problemOf` says why clients cannot reach a socket, by its `socketName`. */
   report(problemOf: (socket: string) => string | undefined): GatewayReport["listeners"] {
-    return this.#resources.map(({ kind, name, ports, laterFields }) => {
+    return this.#open.map(({ kind, name, ports, laterFields }) => {
       const own = this.of(kind)?.report(name);
       const sockets = ports.flatMap((each) => numbersOf(each).map((port) => socketName(each.protocol, port)));
       const reason = own ? sockets.map(problemOf).find(Boolean) : `this release has no ${kind}`;
@@ -81,6 +87,17 @@ export class Services implements Workload {
         ...{ kind: kindForReport(kind), sessions: 0, ...own },
         ...(laterFields.length > 0 && { heeds: laterFields }),
       };
+    });
+  }
+
+  /** Who is left of each deleted resource. Clients that have passed to a successor still depend on the old Service. */
+  reportDeletions(): GatewayReport["deletions"] {
+    if (!this.#config?.deletions) return undefined;
+    return this.#deleted.map((resource) => {
+      const { kind, name } = resource;
+      const addresses = this.ports.clientsOfClosed(name).map(({ address }) => address);
+      const users = firstNames(this.of(kind)?.usersOf?.(name) ?? addresses);
+      return { name, left: Math.max(this.#sessionsOf(resource), addresses.length), users };
     });
   }
 
@@ -114,6 +131,10 @@ export class Services implements Workload {
 
   stop(why: string): void {
     for (const service of this.#made.values()) service.stop(why);
+  }
+
+  get #open(): Served[] {
+    return this.#resources.filter(({ deletion }) => !deletion);
   }
 
   get #withoutWorkload(): Served[] {

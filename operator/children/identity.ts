@@ -5,7 +5,7 @@
 // and the Secret that record its configuration, and the gateways' account with its Role.
 //
 // Nothing here calls the API server: operator/controller applies what these functions give. Every child bears the
-// managed-by label, by which the caches select it, and names its owners, so that Kubernetes deletes it with them.
+// managed-by label, by which the caches select it, and gets its owners as ownership.ts says.
 //
 // Invariant: a child is a pure function of the resources, the configuration and the operator's settings. The same input
 // gives the same object, so a pass that follows no change has nothing to write.
@@ -44,8 +44,5 @@ export function childMetadata(owner: KubeObject, name: string): Metadata {
   return { namespace: owner.metadata.namespace, name, labels: MANAGED, ownerReferences };
 }
 
-/** The metadata of an object that the domain shares, which lasts as long as any of its owners. */
-export function sharedMetadata(namespace: string, owners: KubeObject[]): Metadata {
-  const ownerReferences = owners.map(referenceTo).sort((one, other) => one.uid.localeCompare(other.uid));
-  return { namespace, name: DOMAIN_OBJECT, labels: MANAGED, ownerReferences };
-}
+/** The metadata of an object that the domain shares. */
+export const sharedMetadata = (namespace: string): Metadata => ({ namespace, name: DOMAIN_OBJECT, labels: MANAGED });

@@ -15,10 +15,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { keyOf, ofKind, parseSpec, type Resource, type UncheckedResource } from "../../crds/kinds/kinds.ts";
 import type { Credentials, DomainConfig } from "../../protocol/domain-config.ts";
+import { Deletions, deletedResources } from "./deletions.ts";
 import { fleetConfig, leavingPools } from "./fleets.ts";
 import { nodeConfig, poolConfig } from "./fragments.ts";
 import { placePus } from "./placement.ts";
-import { podPorts } from "./pod-ports.ts";
+import { podPorts, type ServiceTargets } from "./pod-ports.ts";
 import { secretsNamedBy } from "./port-secrets.ts";
 import type { Problem } from "./problem.ts";
 import { isServed, isServedKind } from "./served.ts";
@@ -37,6 +38,7 @@ export interface CompileInput extends Site {
   placementFrozen?: boolean;
   /** What is no longer wanted stays until the leader has drained it. Absent, it goes at once. */
   draining?: { maySurge: boolean };
+  serviceTargets?: ServiceTargets;
 }
 
 export interface CompiledDomain extends DomainState {
@@ -88,7 +90,7 @@ function converge(submissions: Submission[], site: Site, certificates: Credentia
 
 function configOf(resources: Resource[], validation: Validation, input: CompileInput, revision: number): DomainConfig {
   const earlier = input.previous?.config;
-  const podPort = podPorts(earlier);
+  const podPort = podPorts(earlier, input.serviceTargets);
   const { draining, peerAddress } = input;
   const snaNodes = ofKind(resources, "SnaNode");
   const fleets =
@@ -102,7 +104,9 @@ function configOf(resources: Resource[], validation: Validation, input: CompileI
   const { listeners, frontends } = storeServed(
     resources.filter(isServed),
     validation,
-    (resource) => (request, socket) => input.directPort?.(resource, request) ?? podPort(socket, request.count),
+    (resource) => (request, socket) =>
+      input.directPort?.(resource, request) ??
+      podPort(socket, `${resource.metadata.name}/${request.name}`, request.count),
   );
   const decided = new Map(earlier?.standbys?.map((each) => [each.name, each]));
   const covers = ofKind(resources, "HotStandby");
@@ -136,7 +140,8 @@ function unlessSame<Value extends { revision: number }>(fresh: Value, earlier: V
 /** A configuration or credentials that did not change are returned as the same object, with the same revision. */
 export function compile(input: CompileInput): CompiledDomain {
   const { previous = {}, leastRevision = 1 } = input;
-  const earlier = new Map(previous.inForce?.map((each) => [keyOf(each.resource), each]));
+  const deletions = new Deletions(input);
+  const earlier = new Map(deletions.inForce.map((each) => [keyOf(each.resource), each]));
   const problems = new Map<string, Problem[]>();
   const report = (key: string, found: Problem[]) => {
     // Not by copying the list, as one resource may have thousands of problems.
@@ -145,7 +150,7 @@ export function compile(input: CompileInput): CompiledDomain {
     problems.set(key, all);
   };
 
-  const submissions = input.resources.toSorted(olderFirst).map((unchecked): Submission => {
+  const submissions = deletions.resources.toSorted(olderFirst).map((unchecked): Submission => {
     const key = keyOf(unchecked);
     const running = earlier.get(key)?.resource;
     const { resource, errors } = parseSpec(unchecked);
@@ -159,9 +164,12 @@ export function compile(input: CompileInput): CompiledDomain {
 
   const resources = [...validation.admitted].sort(([a], [b]) => compareText(a, b)).map(([, resource]) => resource);
   const next = (last?: { revision: number }) => Math.max((last?.revision ?? 0) + 1, leastRevision);
-  const config = unlessSame(configOf(resources, validation, input, next(previous.config)), previous.config);
+  const wanted = configOf(resources, validation, input, next(previous.config));
+  const config = unlessSame(deletions.addTo(wanted, resources), previous.config);
+  deletions.addProblemsTo(problems, resources);
   const credentials: Credentials = { format: 1, revision: next(previous.credentials), tls: validation.certificates };
   if (Object.keys(validation.tokens).length > 0) credentials.tokens = validation.tokens;
+  deletions.addSecretsTo(credentials, config);
   const inForce = resources.map((resource) => {
     const before = earlier.get(keyOf(resource));
     return before?.resource === resource ? before : { resource, since: config.revision };
@@ -173,6 +181,6 @@ export function compile(input: CompileInput): CompiledDomain {
 export function secretsNeeded({ resources, previous }: Pick<CompileInput, "resources" | "previous">): string[] {
   const wanted = resources.filter(({ kind }) => isServedKind(kind)).map((each) => parseSpec(each).resource);
   const running = (previous?.inForce ?? []).map((each) => each.resource);
-  const names = [...wanted, ...running].filter(isServed).flatMap(secretsNamedBy);
+  const names = [...wanted, ...running, ...deletedResources(previous?.config)].filter(isServed).flatMap(secretsNamedBy);
   return [...new Set(names)].filter((name) => name !== undefined);
 }

@@ -8,19 +8,35 @@ import { numbersOf, servedBy } from "../../protocol/served.ts";
 const FIRST_POD_PORT = 10_023;
 const LINK_PORTS = Object.values(LINK_TYPES).flatMap(({ ports }) => ports.numbers);
 
-/** A socket keeps its port for life, and a new one avoids a port to which an old Service may still lead. */
-export function podPorts(earlier: DomainConfig | undefined): (socketKey: string, count?: number) => number {
+/** The pod ports to which Services lead now, by SERVICE/PORT. The ports of a range are named PORT-0 and so on. */
+export type ServiceTargets = ReadonlyMap<string, number>;
+
+/**
+ * A socket keeps its port for life, and a new one avoids a port to which an old Service may still lead. If the record
+ * was lost, a socket gets the port to which its own Service leads, so the order of the resources does not matter.
+ */
+export function podPorts(earlier: DomainConfig | undefined, targets: ServiceTargets = new Map()) {
   const sockets = servedBy(earlier).flatMap(({ ports }) => ports);
   const kept = new Map(sockets.map(({ socketKey, port, count }) => [socketKey, { port, count }]));
   const taken = new Set([...LINK_PORTS, ...sockets.flatMap(numbersOf)]);
+  const targeted = new Set(targets.values());
   let next = FIRST_POD_PORT;
-  return (socketKey, count = 1) => {
+  const ledTo = (servicePort: string, count: number) => {
+    const port = targets.get(servicePort) ?? targets.get(`${servicePort}-0`) ?? 0;
+    const isOwn = (each: number, n: number) =>
+      !taken.has(each) && (n === 0 || targets.get(`${servicePort}-${n}`) === each);
+    return port >= FIRST_POD_PORT && numbersOf({ port, count }).every(isOwn) ? port : undefined;
+  };
+  const firstFree = (count: number) => {
+    while (numbersOf({ port: next, count }).some((port) => taken.has(port) || targeted.has(port))) next++;
+    return next;
+  };
+  return (socketKey: string, servicePort: string, count = 1): number => {
     const known = kept.get(socketKey);
     if (known && known.count >= count) return known.port;
-    while (numbersOf({ port: next, count }).some((port) => taken.has(port))) next++;
-    const port = next;
+    const port = ledTo(servicePort, count) ?? firstFree(count);
     kept.set(socketKey, { port, count });
-    next += count;
+    for (const each of numbersOf({ port, count })) taken.add(each);
     return port;
   };
 }

@@ -18,14 +18,19 @@ interface ServedRow<Version extends ServedResource> {
   gaps?(resource: Version, known: References): Gap[];
   /** The resource's stored form, if it is stored among the configuration's `listeners`. */
   asListener?(resource: Version, common: StoredService, known: References): ListenerConfig;
+  /** Clients hold what the resource claims, so they pass to one that takes those claims. Its service has `rename`. */
+  passesClientsOn?: boolean;
 }
 
 const ROWS: { [Each in ServedKind]?: ServedRow<ResourceOf<Each>> } = {
   Tn3270Server: { gaps: listenerGaps, asListener: listenerConfig },
-  Lu0Bridge: { mismatch: bridgeMismatch, gaps: bridgeGaps },
+  Lu0Bridge: { mismatch: bridgeMismatch, gaps: bridgeGaps, passesClientsOn: true },
+  AppcServer: { passesClientsOn: true },
 };
 
 const rowOf = ({ kind }: ServedResource): ServedRow<ServedResource> => ROWS[kind] ?? {};
+
+export const passesClientsOn = (resource: ServedResource) => rowOf(resource).passesClientsOn;
 
 export const mismatchOf = (resource: ServedResource) => rangeMismatch(resource) ?? rowOf(resource).mismatch?.(resource);
 

@@ -29,7 +29,7 @@ const storedResources = z.array(
   }),
 );
 
-function parseStored<Value>(schema: z.ZodType<Value>, json = ""): Value | undefined {
+export function parseStored<Value>(schema: z.ZodType<Value>, json = ""): Value | undefined {
   try {
     return schema.parse(JSON.parse(json));
   } catch {

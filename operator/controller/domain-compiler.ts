@@ -1,15 +1,23 @@
 // Runs `compile` on what the caches hold, and only when that has changed: a large domain takes a while.
 
-import { keyOf } from "../../crds/kinds/kinds.ts";
+import { type Kind, keyOf, type UncheckedResource } from "../../crds/kinds/kinds.ts";
+import { deletionOf } from "../../protocol/deletions.ts";
 import { type DomainConfig, domainConfigSchema } from "../../protocol/domain-config.ts";
 import { type DomainRecord, textOfSecret } from "../children/domain-record.ts";
 import { peerAddress } from "../children/gateway-fleet.ts";
 import { type CompiledDomain, compile, secretsNeeded } from "../compile/compile.ts";
+import type { ServiceTargets } from "../compile/pod-ports.ts";
 import type { DomainState } from "../compile/state.ts";
 import type { KubeObject } from "../kube/objects.ts";
 import type { ResourceObject } from "./domain-view.ts";
 
-const decidedParts = domainConfigSchema.pick({ placements: true, standbys: true, fleets: true, leavingPools: true });
+const decidedParts = domainConfigSchema.pick({
+  placements: true,
+  standbys: true,
+  fleets: true,
+  leavingPools: true,
+  deletions: true,
+});
 
 export interface CompileSources {
   resources: ResourceObject[];
@@ -18,17 +26,40 @@ export interface CompileSources {
   /** The highest revision that any gateway runs. */
   revisionRunning: number;
   placementFrozen?: boolean;
+  services?: KubeObject[];
+  /** Whether a kind cannot be listed, so that `resources` may lack some that exist. */
+  isOff?(kind: Kind): boolean;
 }
 
-function previousState({ resources, record, revisionRunning }: CompileSources): Partial<DomainState> {
-  const { config, inForce, uids } = record.config ?? {};
-  const known = new Set(uids);
-  const same = new Set(resources.filter(({ metadata }) => known.has(metadata.uid ?? "")).map(keyOf));
+/** The resources in force that cannot be read just now. Each stays as it is. */
+function unreadResources({ resources, record, isOff }: CompileSources): UncheckedResource[] {
+  const { config, inForce = [] } = record.config ?? {};
+  const read = new Set(resources.map(keyOf));
+  return inForce
+    .map(({ resource }) => resource)
+    .filter(
+      (each) => isOff?.(each.kind) && !read.has(keyOf(each)) && !deletionOf(config, each.kind, each.metadata.name),
+    );
+}
+
+function targetsOf(services: KubeObject[]): ServiceTargets {
+  const portsOf = ({ spec }: KubeObject) => (spec as { ports?: { name: string; targetPort: unknown }[] }).ports ?? [];
+  return new Map(
+    services.flatMap((service) =>
+      portsOf(service).map(({ name, targetPort }) => [`${service.metadata.name}/${name}`, Number(targetPort) || 0]),
+    ),
+  );
+}
+
+/** A resource is known by its name, so one that is restored, or deleted and applied again, has its last good version. */
+function previousState({ record, revisionRunning }: CompileSources): Partial<DomainState> {
+  const { config, inForce } = record.config ?? {};
   return {
     // A gateway keeps the highest revision that it has seen, so one that is ahead, as after a restore, is overtaken.
     config: config && revisionRunning > config.revision ? { ...config, revision: revisionRunning + 1 } : config,
-    credentials: record.secret?.credentials,
-    inForce: inForce?.filter(({ resource }) => same.has(keyOf(resource))),
+    // Revision 0 came with a new key. It must rise, for any replica that still has the lost Secret to give that up.
+    credentials: record.secret?.credentials.revision === 0 ? undefined : record.secret?.credentials,
+    inForce,
   };
 }
 
@@ -43,7 +74,9 @@ export class DomainCompiler {
   }
 
   compile(sources: CompileSources): CompiledDomain {
-    const { resources, secret, placementFrozen } = sources;
+    const { secret, placementFrozen, services = [] } = sources;
+    const unread = unreadResources(sources);
+    const resources = [...sources.resources, ...unread];
     const previous = previousState(sources);
     const inputsAfter = ({ config, credentials, inForce }: Partial<DomainState>) =>
       JSON.stringify([
@@ -52,8 +85,11 @@ export class DomainCompiler {
         config && asStoredText(config),
         placementFrozen,
         credentials?.revision,
-        resources.map(({ metadata }) => [metadata.uid, metadata.generation]),
-        secretsNeeded({ resources, previous: { inForce } }).map((name) => secret(name)?.metadata.resourceVersion),
+        sources.resources.map(({ metadata }) => [metadata.uid, metadata.generation]),
+        unread.map(keyOf),
+        secretsNeeded({ resources, previous: { config, inForce } }).map(
+          (name) => secret(name)?.metadata.resourceVersion,
+        ),
       ]);
     if (this.#last?.inputs === inputsAfter(previous)) return this.#last.domain;
 
@@ -63,6 +99,7 @@ export class DomainCompiler {
       placementFrozen,
       draining: { maySurge: true },
       leastRevision: Date.now(),
+      serviceTargets: targetsOf(services),
       peerAddress: (node, replica) => peerAddress(this.#namespace, node, replica),
       secrets: (name) => {
         const found = secret(name);

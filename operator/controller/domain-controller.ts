@@ -1,8 +1,9 @@
 // Reconciles one domain with Kubernetes, for as long as this replica leads.
 //
 // Any change starts the same pass over the whole domain, because its resources are judged against each other. The pass
-// compiles the resources (domain-compiler.ts), records the configuration, and then makes the children match it
-// (domain-writer.ts). It reads the caches (domain-view.ts) and never an event, so a missed event costs nothing.
+// sees to the record itself (record-keeper.ts), compiles the resources (domain-compiler.ts), records the configuration,
+// and then makes the children match it (child-sweeper.ts and domain-writer.ts). It reads the caches (domain-view.ts) and
+// never an event, so a missed event costs nothing.
 //
 // The pass, the writing of status and each of the leader's rounds have a queue each. A queue bounds the rate of its
 // work, and tries again with back-off after a failure. Until this leader's first pass has reached the children, no
@@ -12,39 +13,40 @@
 // children stay as they are, and each edited resource gets an event that says so.
 
 import type { Logger } from "pino";
+import type { Kind } from "../../crds/kinds/kinds.ts";
 import { gatewayName } from "../../protocol/placement.ts";
-import type { DomainRecord } from "../children/domain-record.ts";
 import type { GatewaySettings } from "../children/gateway-fleet.ts";
 import { type ApiClient, CONFLICT, hasStatus } from "../kube/api-client.ts";
 import { EventRecorder } from "../kube/event-recorder.ts";
 import { WorkQueue } from "../kube/work-queue.ts";
 import { type HeldRound, Leader } from "../leader/leader.ts";
 import type { HeartbeatLog } from "../manager/heartbeat-log.ts";
-import type { ReportingGateway } from "../manager/manager.ts";
 import type { WhyAbsent } from "../status/gateways.ts";
+import { type Notice, noticeEvents } from "../status/notices.ts";
 import type { ResourceStatus } from "../status/status.ts";
+import { ChildSweeper } from "./child-sweeper.ts";
 import { DomainCompiler } from "./domain-compiler.ts";
-import type { DomainView, ResourceObject } from "./domain-view.ts";
+import { domainNotices, subjectOf } from "./domain-notices.ts";
+import type { ResourceObject } from "./domain-view.ts";
 import { DomainWriter } from "./domain-writer.ts";
+import type { Installation } from "./installation.ts";
 import { clusterLeaderContext } from "./leader-context.ts";
-import type { ManagerPeers } from "./manager-peers.ts";
-import { isServing, servedWithoutLost } from "./pod-state.ts";
+import { isServing } from "./pod-state.ts";
+import { RecordKeeper, type RecordKeeperOptions } from "./record-keeper.ts";
+import { DISCOVERY_MS } from "./record-recovery.ts";
 import { type ReconcileOutcome, StatusWriter } from "./status-writer.ts";
 
 const RECONCILE_SPACING_MS = 100;
 const STATUS_SPACING_MS = 1000;
 const BACKOFF = { firstMs: 250, longestMs: 30_000 };
-/** Gateways find a new manager through DNS, which may cache for 30 s. Until then, their silence means nothing. */
-const DISCOVERY_MS = 45_000;
+/** How soon a pass follows one that waits for something other than a change. */
+const AGAIN_MS = 1000;
 
-export interface ControllerOptions {
+export interface ControllerOptions extends RecordKeeperOptions {
   api: ApiClient;
-  view: DomainView;
-  record: DomainRecord;
   settings: GatewaySettings;
-  gateways(): ReportingGateway[];
   whyAbsent: WhyAbsent;
-  managerPeers: ManagerPeers;
+  installation: Pick<Installation, "owner">;
   heartbeats: HeartbeatLog;
   /** When this replica's manager started, by `performance.now()`. */
   managerStartedAt: number;
@@ -62,7 +64,11 @@ export class DomainController {
   readonly #reconcileQueue = this.#queue("reconcile", RECONCILE_SPACING_MS, () => this.#reconcile());
   readonly #statusQueue = this.#queue("status", STATUS_SPACING_MS, () => this.#writeStatuses());
   readonly #roundQueues: WorkQueue[];
+  readonly #keeper: RecordKeeper;
+  readonly #sweeper: ChildSweeper;
   #outcome?: ReconcileOutcome;
+  #notices: Notice[] = [];
+  #again?: NodeJS.Timeout;
 
   constructor(options: ControllerOptions) {
     const { api, view, settings, log } = options;
@@ -70,11 +76,14 @@ export class DomainController {
     this.#events = new EventRecorder(api, log);
     this.#compiler = new DomainCompiler(view.namespace);
     this.#writer = new DomainWriter(api, view, this.#events, settings);
+    this.#sweeper = new ChildSweeper(this.#writer, view);
+    this.#keeper = new RecordKeeper(options, this.#writer, (event) => this.#tell(event));
     this.#statuses = new StatusWriter(api, view, this.#events, options.whyAbsent);
     const { record } = options;
     const context = clusterLeaderContext(
       options,
-      async (config) => record.config !== undefined && this.#writer.amend({ ...record.config, config }),
+      async (config) =>
+        this.#keeper.isSound && record.config !== undefined && this.#writer.amend({ ...record.config, config }),
     );
     this.leader = new Leader(context);
     this.#roundQueues = this.leader.rounds.map((round) => {
@@ -115,9 +124,8 @@ export class DomainController {
   async #runRound({ isNeeded, afterReconcile, controller }: HeldRound, queue: WorkQueue): Promise<void> {
     const { view, record } = this.#options;
     if (!record.config || !isNeeded(record.config.config)) return;
-    if (afterReconcile && view.resources().length === 0) return;
     queue.add(view.namespace);
-    if (!afterReconcile || this.#outcome) await controller.round();
+    if (this.#keeper.isSound && (!afterReconcile || this.#outcome)) await controller.round();
   }
 
   #revisionRunning(): number {
@@ -125,23 +133,42 @@ export class DomainController {
   }
 
   async #reconcile(): Promise<void> {
-    const { view, record } = this.#options;
+    const { view, installation } = this.#options;
+    const record = await this.#keeper.prepare();
+    if (this.#keeper.isBusy) this.#passAgain();
+    if (!record) return this.#statusQueue.add(view.namespace);
     const resources = view.resources();
     const secret = (name: string) => view.secrets.get(view.namespace, name);
     const [revisionRunning, placementFrozen] = [this.#revisionRunning(), !this.#options.managerPeers.status.quorum];
-    const domain = this.#compiler.compile({ resources, secret, record, revisionRunning, placementFrozen });
-    await this.#writer.record(resources, domain, record.secret?.key).catch((error) => {
+    const cluster = {
+      services: view.services.list(view.namespace),
+      isOff: (kind: Kind) => !!view.kinds[kind].unavailable,
+    };
+    const domain = this.#compiler.compile({ ...cluster, resources, secret, record, revisionRunning, placementFrozen });
+    await this.#writer.record(resources, domain, this.#options.record).catch((error) => {
       if (!hasStatus(error, CONFLICT)) this.#tellThoseWaiting(resources, error);
       throw error;
     });
+    this.#keeper.recorded();
+    // First, since a new Service may want the name or the node port of one that goes.
+    const unswept = await this.#sweeper.sweep(domain.config).catch((error: Error) => error);
+    if (this.#sweeper.waits) this.#passAgain();
     // Pods are labelled before the Services are written, so that a Service whose selector changes keeps its pods.
-    const served = servedWithoutLost(domain.config, view.pods.list(view.namespace));
-    const unlabelled = await this.#writer.labelPods(served).catch((error: Error) => error);
-    const failures = await this.#writer.ensureChildren(resources, domain);
+    const unlabelled = await this.#writer.labelPods(domain.config).catch((error: Error) => error);
+    const failures = await this.#writer.ensureChildren(resources, domain, await installation.owner());
     this.#outcome = { resources, domain, failures };
     this.#statusQueue.add(view.namespace);
     if (failures.size > 0) throw new Error([...failures.values()].join("; "));
-    if (unlabelled) throw unlabelled;
+    if (unlabelled ?? unswept) throw unlabelled ?? unswept;
+  }
+
+  #passAgain(): void {
+    clearTimeout(this.#again);
+    this.#again = setTimeout(() => this.#reconcileQueue.add(this.#options.view.namespace), AGAIN_MS).unref();
+  }
+
+  #tell({ resource, ...event }: Notice): void {
+    this.#events.record(subjectOf({ resource }, this.#options.view.namespace), event);
   }
 
   /**
@@ -158,6 +185,9 @@ export class DomainController {
 
   async #writeStatuses(): Promise<void> {
     const { view, managerStartedAt } = this.#options;
+    const notices = domainNotices(this.#options);
+    for (const event of noticeEvents(this.#notices, notices)) this.#tell(event);
+    this.#notices = notices;
     if (!this.#outcome) return;
     const gateways = this.#options.gateways();
     if (performance.now() < managerStartedAt + DISCOVERY_MS) {

@@ -48,7 +48,7 @@ export class DomainView {
     const mirror = (type: ResourceType, selection?: Selection) => shared.of(type, selection);
     const kinds = Object.values(KINDS).map(({ kind, plural }) => [
       kind,
-      mirror({ apiVersion: API_VERSION, kind, plural }),
+      shared.of({ apiVersion: API_VERSION, kind, plural }, {}, { optional: true }),
     ]);
     const ours = { labelSelector: MANAGED_SELECTOR };
     this.kinds = Object.fromEntries(kinds);
@@ -69,10 +69,7 @@ export class DomainView {
     return this.#mirrors.every((each) => each.synced);
   }
 
-  /**
-   * The domain's resources. One that is being deleted is left out, or its children would be made again as they are
-   * collected.
-   */
+  /** The domain's resources. One that is being deleted is left out, so that it drains from then on. */
   resources(): ResourceObject[] {
     const all = Object.values(this.kinds).flatMap((cache) => cache.list(this.namespace));
     return all.filter(({ metadata }) => !metadata.deletionTimestamp) as ResourceObject[];

@@ -1,7 +1,14 @@
 // The managers' streams to each other: who is in contact, what each has heard, and orders for the leader.
 import type { Server, TLSSocket } from "node:tls";
 import { z } from "zod";
-import { connectToDomain, createDomainServer, receiveMessages, sendMessage } from "../../net/domain-stream.ts";
+import {
+  connectToDomain,
+  createDomainServer,
+  fingerprintOf,
+  keyOfStream,
+  receiveMessages,
+  sendMessage,
+} from "../../net/domain-stream.ts";
 import { type Order, orderSchema } from "../leader/rounds.ts";
 import { type HeartbeatStatus, heartbeatStatusSchema, MAX_RUNS } from "../manager/heartbeat-log.ts";
 import { type QuorumStatus, quorumStatus } from "../manager/quorum.ts";
@@ -24,6 +31,8 @@ const answerSchema = z.object({
   manager: z.string(),
   leading: z.boolean(),
   testimonies: z.array(heartbeatStatusSchema),
+  /** The fingerprints of the domain's keys that it holds. */
+  keys: z.array(z.string()).optional(),
   done: z.array(z.string()).optional(),
   error: z.string().optional(),
 });
@@ -36,7 +45,7 @@ export interface ManagerPeersOptions {
   name: string;
   domain: string;
   configured: number;
-  key(): string | undefined;
+  keys(): string[];
   /** The other managers, by name. */
   peers(): Map<string, Address>;
   leading(): boolean;
@@ -50,6 +59,7 @@ export interface ManagerPeersOptions {
 /** One stream to another manager. Every question has a deadline, which bounds those that wait. */
 class Peer {
   leading = false;
+  keys?: string[];
   answeredAt = Number.NEGATIVE_INFINITY;
   #socket?: TLSSocket;
   #connecting = false;
@@ -67,16 +77,22 @@ class Peer {
     return this.#socket !== undefined && performance.now() < this.answeredAt + CONTACT_MS;
   }
 
-  async keepConnected(domain: string, key: string): Promise<void> {
-    if (performance.now() > Math.max(this.answeredAt, this.#connectedAt) + CONTACT_MS) this.#socket?.destroy();
-    if (this.#socket || this.#connecting) return;
+  /** A stream with any key but the first is replaced. It stays until its questions have had their time. */
+  async keepConnected(domain: string, keys: string[]): Promise<void> {
+    const old = this.#socket;
+    const isSilent = performance.now() > Math.max(this.answeredAt, this.#connectedAt) + CONTACT_MS;
+    if (old && (isSilent || !keys.includes(keyOfStream(old)))) return void old.destroy();
+    if (this.#connecting || (old && keyOfStream(old) === keys[0])) return;
     this.#connecting = true;
-    const socket = await connectToDomain(this.address.host, this.address.port, { domain, key }).catch(() => undefined);
+    const identity = { domain, keys: old ? keys.slice(0, 1) : keys };
+    const socket = await connectToDomain(this.address.host, this.address.port, identity).catch(() => undefined);
     this.#connecting = false;
     if (!socket || this.#closed) return void socket?.destroy();
+    if (old) setTimeout(() => old.destroy(), ORDER_MS).unref();
     this.#socket = socket;
     this.#connectedAt = performance.now();
     socket.once("close", () => {
+      if (this.#socket !== socket) return;
       this.#socket = undefined;
       for (const settle of [...this.#waiting.values()]) settle();
     });
@@ -86,6 +102,7 @@ class Peer {
       if (answer?.manager !== this.name) return void socket.destroy();
       this.answeredAt = performance.now();
       this.leading = answer.leading;
+      this.keys = answer.keys;
       return void this.#waiting.get(answer.id)?.(answer);
     });
   }
@@ -114,7 +131,7 @@ class Peer {
 /** One server for all of a manager's domains. A caller reaches only the domain whose key it holds. */
 export function managerPeersServer(peersOf: (domain: string) => ManagerPeers | undefined, mostDomains: number): Server {
   const server = createDomainServer(
-    (domain) => peersOf(domain)?.key,
+    (domain) => peersOf(domain)?.keys,
     (socket, domain) => (peersOf(domain) ? peersOf(domain)?.serve(socket) : socket.destroy()),
   );
   server.maxConnections = 4 * MAX_PEERS * mostDomains;
@@ -138,8 +155,17 @@ export class ManagerPeers {
     this.#checks = setInterval(() => void this.checkContact(), CHECK_EVERY_MS);
   }
 
-  get key(): string | undefined {
-    return this.#closed ? undefined : this.#options.key();
+  get keys(): string[] {
+    return this.#closed ? [] : this.#options.keys();
+  }
+
+  /** The other managers, each with the fingerprints of the keys that it last said it holds. */
+  get keyHolders() {
+    return [...this.#peers.values()].map(({ name, inContact, keys }) => ({
+      name,
+      heard: inContact,
+      keys: inContact ? keys : undefined,
+    }));
   }
 
   get status(): QuorumStatus {
@@ -154,7 +180,7 @@ export class ManagerPeers {
 
   /** Follows the list of managers, connects to each, and asks an empty question to see which answer. */
   async checkContact(): Promise<void> {
-    const { domain, key, peers, onChange } = this.#options;
+    const { domain, peers, onChange } = this.#options;
     const wanted = new Map([...peers()].slice(0, MAX_PEERS));
     for (const [name, peer] of this.#peers) {
       if (wanted.get(name)?.host === peer.address.host) continue;
@@ -163,12 +189,13 @@ export class ManagerPeers {
       this.#leftAt = performance.now();
     }
     for (const [name, address] of wanted) if (!this.#peers.has(name)) this.#peers.set(name, new Peer(name, address));
-    const call = async (peer: Peer, secret: string) => {
-      await peer.keepConnected(domain, secret);
+    const { keys } = this;
+    for (const socket of this.#callers) if (!keys.includes(keyOfStream(socket))) socket.destroy();
+    const call = async (peer: Peer) => {
+      await peer.keepConnected(domain, keys);
       await peer.ask({ runs: [] }, CHECK_EVERY_MS);
     };
-    const secret = key();
-    if (secret) await Promise.all([...this.#peers.values()].map((peer) => call(peer, secret)));
+    if (keys.length > 0) await Promise.all([...this.#peers.values()].map(call));
     const status = JSON.stringify(this.status);
     if (status === this.#announced) return;
     this.#announced = status;
@@ -208,10 +235,17 @@ export class ManagerPeers {
     socket.once("close", () => this.#callers.delete(socket)).setTimeout(ORDER_MS + CONTACT_MS, () => socket.destroy());
     receiveMessages(socket, (message) => {
       const { data: question } = questionSchema.safeParse(message);
-      if (!question) return void socket.destroy();
+      if (!question || !this.keys.includes(keyOfStream(socket))) return void socket.destroy();
       const { id, runs, order } = question;
       const answer = (outcome: Pick<Answer, "done" | "error"> = {}) =>
-        sendMessage(socket, { id, manager, leading: leading(), testimonies: runs.map(statusOf), ...outcome });
+        sendMessage(socket, {
+          id,
+          manager,
+          leading: leading(),
+          testimonies: runs.map(statusOf),
+          keys: this.keys.map(fingerprintOf),
+          ...outcome,
+        });
       if (!order) return void answer();
       if (!leading()) return void answer({ error: `${manager} no longer leads. Try again` });
       return void carryOut(order).then(

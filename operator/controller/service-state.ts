@@ -6,7 +6,7 @@ import { keyOf } from "../../crds/kinds/kinds.ts";
 import { isSameAddress, unchangeable } from "../children/service-edits.ts";
 import type { CompiledDomain } from "../compile/compile.ts";
 import { isServed } from "../compile/served.ts";
-import { controllerOf, type KubeObject } from "../kube/objects.ts";
+import { type KubeObject, ownerOf } from "../kube/objects.ts";
 import { type Verdict, waiting } from "../status/conditions.ts";
 import type { DomainView, ResourceObject } from "./domain-view.ts";
 
@@ -20,9 +20,9 @@ interface Status {
 }
 
 /** The Service in front of a resource, if it has one. */
-export function serviceOf({ services }: DomainView, { metadata }: ResourceObject): KubeObject | undefined {
-  const service = services.get(metadata.namespace, metadata.name);
-  return service && controllerOf(service)?.uid === metadata.uid ? service : undefined;
+export function serviceOf({ services }: DomainView, resource: ResourceObject): KubeObject | undefined {
+  const service = services.get(resource.metadata.namespace, resource.metadata.name);
+  return service && ownerOf(service) === keyOf(resource) ? service : undefined;
 }
 
 const ingressOf = ({ status }: KubeObject) => (status as Status | undefined)?.loadBalancer?.ingress ?? [];

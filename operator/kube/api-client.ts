@@ -27,6 +27,7 @@ const PAGE_SIZE = 250;
 const MAX_ANSWER_CHARACTERS = 128 * 1024 * 1024;
 const MAX_QUOTED_CHARACTERS = 1000;
 
+export const FORBIDDEN = 403;
 export const NOT_FOUND = 404;
 export const CONFLICT = 409;
 export const GONE = 410;
@@ -58,7 +59,7 @@ export interface WatchEvent {
   object: KubeObject;
 }
 
-type Address = Pick<Metadata, "namespace" | "name">;
+type Address = Pick<Metadata, "name"> & Partial<Pick<Metadata, "namespace">>;
 
 export interface ApiCall {
   method: string;

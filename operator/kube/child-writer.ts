@@ -6,7 +6,7 @@ import { createHash } from "node:crypto";
 import { type ApiClient, ApiError, CONFLICT, hasStatus } from "./api-client.ts";
 import type { EventRecorder } from "./event-recorder.ts";
 import { claimHandEdits, setByHand } from "./hand-edits.ts";
-import { controllerOf, type KubeObject, type Metadata } from "./objects.ts";
+import { type KubeObject, type Metadata, ownerOf } from "./objects.ts";
 import { overwritten, restored, type UndoneEdit } from "./undone-edits.ts";
 import type { WatchCache } from "./watch-cache.ts";
 
@@ -58,6 +58,8 @@ export class ChildWriter {
   readonly #rules: ChildRules;
   /** For each child that exists. */
   readonly #settled = new Map<string, Settled>();
+  /** What each child's events are about, if not the child itself. */
+  readonly #owners = new Map<string, KubeObject>();
 
   constructor(api: ApiClient, cache: WatchCache, events: Pick<EventRecorder, "record">, rules = PLAIN_RULES) {
     this.#api = api;
@@ -74,9 +76,10 @@ export class ChildWriter {
   /**
    * Applies `wanted` if need be, and says what changed. Given a basis, it fails rather than overwrite another version.
    */
-  async ensure(wanted: KubeObject, basis?: Basis): Promise<"Created" | "Updated" | undefined> {
+  async ensure(wanted: KubeObject, basis?: Basis, owner?: KubeObject): Promise<"Created" | "Updated" | undefined> {
     const { type } = this.#cache;
     const { namespace, name } = wanted.metadata;
+    if (owner) this.#owners.set(`${namespace}/${name}`, owner);
     const cached = this.#cache.get(namespace, name);
     if (cached && this.#settled.get(`${namespace}/${name}`)?.both === digest(wanted, cached)) return undefined;
 
@@ -102,7 +105,7 @@ export class ChildWriter {
     }
   }
 
-  /** Deletes a child whose owner stays. */
+  /** Deletes a child that is no longer wanted. */
   async withdraw(child: KubeObject): Promise<void> {
     const { kind } = this.#cache.type;
     const { namespace, name } = child.metadata;
@@ -113,9 +116,11 @@ export class ChildWriter {
 
   /** Drops what is remembered of children that have gone. */
   sweep(): void {
-    for (const key of this.#settled.keys()) {
+    for (const key of [...this.#settled.keys(), ...this.#owners.keys()]) {
       const [namespace = "", name = ""] = key.split("/");
-      if (!this.#cache.get(namespace, name)) this.#settled.delete(key);
+      if (this.#cache.get(namespace, name)) continue;
+      this.#settled.delete(key);
+      this.#owners.delete(key);
     }
   }
 
@@ -169,18 +174,16 @@ export class ChildWriter {
   }
 
   #warn(child: KubeObject, reason: string, message: string): void {
-    const { namespace, ownerReferences = [] } = child.metadata;
-    const [owner] = ownerReferences;
-    const about = owner && { ...owner, metadata: { namespace, name: owner.name, uid: owner.uid } };
-    this.#events.record(about ?? child, { type: "Warning", reason, message });
+    const { namespace, name } = child.metadata;
+    this.#events.record(this.#owners.get(`${namespace}/${name}`) ?? child, { type: "Warning", reason, message });
   }
 
   #refuseIfForeign(found: KubeObject, wanted: KubeObject, labelled: boolean): void {
     const { name, managedFields = [] } = found.metadata;
     const { fieldManager } = this.#api;
-    const [owner, claimant] = [controllerOf(found), controllerOf(wanted)];
-    if (owner && (owner.kind !== claimant?.kind || owner.name !== claimant.name)) {
-      throw new Error(`${wanted.kind} ${name} already belongs to ${owner.kind} ${owner.name}. Rename one of the two.`);
+    const owner = ownerOf(found);
+    if (owner && owner !== ownerOf(wanted)) {
+      throw new Error(`${wanted.kind} ${name} already belongs to ${owner.replace("/", " ")}. Rename one of the two.`);
     }
     if (!labelled && !managedFields.some(({ manager }) => manager === fieldManager)) {
       throw new Error(

@@ -8,7 +8,7 @@ export interface MirrorsOptions {
   log: Logger;
   /** All namespaces, if absent. */
   namespace?: string;
-  /** Called with the namespace of an object that changed, or with none when a cache's first list has arrived. */
+  /** Called with the namespace of an object that changed, or with none when a cache has filled, or its kind has come or gone. */
   onChange(namespace?: string): void;
 }
 
@@ -23,10 +23,10 @@ export class Mirrors {
   }
 
   /** The shared cache of the selected objects. Ask before `start`: a cache that is made later would never fill. */
-  of(type: ResourceType, selection: Selection = {}): WatchCache {
+  of(type: ResourceType, selection: Selection = {}, { optional = false } = {}): WatchCache {
     const { namespace, onChange } = this.#options;
     const key = JSON.stringify([type, selection]);
-    const cache = this.#caches.get(key) ?? new WatchCache(type, { namespace, ...selection }, onChange);
+    const cache = this.#caches.get(key) ?? new WatchCache(type, { namespace, ...selection }, onChange, optional);
     this.#caches.set(key, cache);
     return cache;
   }

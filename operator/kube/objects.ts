@@ -61,6 +61,7 @@ export const EVENT: ResourceType = { apiVersion: "v1", kind: "Event", plural: "e
 export const LEASE: ResourceType = { apiVersion: "coordination.k8s.io/v1", kind: "Lease", plural: "leases" };
 export const POD: ResourceType = { apiVersion: "v1", kind: "Pod", plural: "pods" };
 const RBAC = "rbac.authorization.k8s.io/v1";
+export const CLUSTER_ROLE: ResourceType = { apiVersion: RBAC, kind: "ClusterRole", plural: "clusterroles" };
 export const ROLE: ResourceType = { apiVersion: RBAC, kind: "Role", plural: "roles" };
 export const ROLE_BINDING: ResourceType = { apiVersion: RBAC, kind: "RoleBinding", plural: "rolebindings" };
 export const SERVICE_ACCOUNT: ResourceType = { apiVersion: "v1", kind: "ServiceAccount", plural: "serviceaccounts" };
@@ -79,7 +80,13 @@ export function referenceTo({ apiVersion, kind, metadata }: KubeObject): OwnerRe
   return { apiVersion, kind, name: metadata.name, uid: metadata.uid ?? "" };
 }
 
-export const controllerOf = ({ metadata }: KubeObject) => metadata.ownerReferences?.find((owner) => owner.controller);
+/** Names the object that a child is for, as KIND/NAME. Unlike an owner reference, it outlasts that object. */
+export const OWNER_ANNOTATION = "snafleet.io/owner";
+
+export function ownerOf({ metadata }: KubeObject): string | undefined {
+  const controller = metadata.ownerReferences?.find((owner) => owner.controller);
+  return controller ? `${controller.kind}/${controller.name}` : metadata.annotations?.[OWNER_ANNOTATION];
+}
 
 /** Compares two resource versions of one kind, which are decimal numbers of any length. */
 export function isLater(version = "", than = ""): boolean {

@@ -1,6 +1,7 @@
 // The table of the leader's rounds. leader.ts says what a round is, and who runs it.
 import { z } from "zod";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
+import { DeletionController } from "../deletions/deletion-controller.ts";
 import { drainOrderSchema } from "../fleet/drain-order.ts";
 import { type FleetContext, FleetController } from "../fleet/fleet-controller.ts";
 import { type StandbyContext, StandbyController } from "../standby/standby-controller.ts";
@@ -46,6 +47,13 @@ export const ROUNDS = {
     afterReconcile: true,
     orders: drainOrderSchema,
     create: (context) => new FleetController(context),
+  }),
+  deletion: round({
+    spacingMs: 1000,
+    isNeeded: ({ deletions }) => deletions !== undefined,
+    afterReconcile: true,
+    orders: z.never(),
+    create: (context) => new DeletionController(context),
   }),
 };
 

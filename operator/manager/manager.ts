@@ -14,7 +14,7 @@ import { once } from "node:events";
 import type { AddressInfo, Socket } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
-import { createDomainServer, receiveMessages, sendMessage } from "../../net/domain-stream.ts";
+import { createDomainServer, keyOfStream, receiveMessages, sendMessage } from "../../net/domain-stream.ts";
 import type { Credentials, DomainConfig } from "../../protocol/domain-config.ts";
 import {
   type GatewayMessage,
@@ -23,6 +23,7 @@ import {
   HEARTBEAT_MS,
   type Heard,
   type ManagerMessage,
+  recalledSchema,
 } from "../../protocol/messages.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import { DomainUsage } from "../tracking/usage.ts";
@@ -41,9 +42,19 @@ export interface ReportingGateway {
   report: GatewayReport;
 }
 
-export interface Publication {
-  key: string;
+/** What is published while the record is lost, so that gateways can still call. None of them takes it. */
+export const NO_CONFIG: DomainConfig = { format: 1, revision: -1, nodes: [], pools: [], listeners: [], placements: {} };
+const RECALL_MS = 5000;
+
+/** What a gateway runs, and the last good resources that came with it. */
+export interface Recalled {
   config: DomainConfig;
+  inForce?: unknown;
+}
+
+export interface Publication extends Recalled {
+  /** The key that calls are made with, and any other that is accepted. */
+  keys: string[];
   credentials: Credentials;
 }
 
@@ -67,8 +78,9 @@ export class Manager {
   readonly #heartbeatLogs = new Map<string, HeartbeatLog>();
   readonly #options: ManagerOptions;
   readonly #domains = new Map<string, Domain>();
+  readonly #recalls = new WeakMap<Socket, (answer?: Recalled) => void>();
   readonly #server = createDomainServer(
-    (name) => this.#domains.get(name)?.key,
+    (name) => this.#domains.get(name)?.keys,
     (stream, name) => this.#accept(stream, name),
   );
 
@@ -83,10 +95,10 @@ export class Manager {
     return (this.#server.address() as AddressInfo).port;
   }
 
-  /** Admits the domain's gateways, and sends them whatever has a new revision. A new key ends the old key's streams. */
+  /** Admits the domain's gateways, and sends them whatever has a new revision. A key that goes ends its streams. */
   publish(name: string, publication: Publication): void {
-    const { key, config, credentials } = publication;
-    if (this.#domains.get(name)?.key !== key) this.forget(name);
+    const { keys, config, inForce, credentials } = publication;
+    if (!this.#domains.get(name)?.keys.some((key) => keys.includes(key))) this.forget(name);
     const domain: Domain = this.#domains.get(name) ?? {
       ...publication,
       usage: new DomainUsage(config),
@@ -95,11 +107,27 @@ export class Manager {
     };
     domain.usage.configure(config);
     for (const stream of domain.streams) {
+      if (!keys.includes(keyOfStream(stream))) {
+        stream.destroy();
+        continue;
+      }
       // Credentials go first, so that a new TLS listener finds its certificate.
       if (credentials.revision !== domain.credentials.revision) push(stream, { type: "credentials", credentials });
-      if (config.revision !== domain.config.revision) push(stream, { type: "config", config });
+      if (config.revision !== domain.config.revision || inForce !== domain.inForce)
+        push(stream, { type: "config", config, inForce });
     }
-    this.#domains.set(name, Object.assign(domain, { config, credentials }));
+    this.#domains.set(name, Object.assign(domain, { keys, config, inForce, credentials }));
+  }
+
+  /** Asks a gateway for what it runs. Gives nothing if no answer comes. */
+  recall(name: string, gateway: string): Promise<Recalled | undefined> {
+    const stream = this.#domains.get(name)?.gateways.get(gateway)?.stream;
+    if (!stream) return Promise.resolve(undefined);
+    return new Promise((resolve) => {
+      this.#recalls.set(stream, resolve);
+      setTimeout(resolve, RECALL_MS, undefined).unref();
+      sendMessage(stream, { type: "recall" });
+    });
   }
 
   /** Ends the domain's streams, and admits no more until it is published again. */
@@ -171,13 +199,16 @@ export class Manager {
     });
     receiveMessages(stream, (unchecked) => {
       const { data: message } = gatewayMessageSchema.safeParse(unchecked);
+      const recalled = !message && this.#recalls.has(stream) && recalledSchema.safeParse(unchecked).data;
+      if (recalled) return void this.#recalls.get(stream)?.(recalled);
       if (!message) return usage.take(unchecked) ? undefined : drop("it sent something other than a report");
       const { node, replica, report } = message;
       const sender = gatewayName({ node, replica });
       if (identity && identity !== sender) return drop(`it also reported as ${sender}`);
       identity = sender;
       silence.refresh();
-      this.#answer(stream, heartbeats, message, isRelieved(message, domain.config, [...domain.gateways.values()]));
+      const relieved = domain.config !== NO_CONFIG && isRelieved(message, domain.config, [...domain.gateways.values()]);
+      this.#answer(stream, heartbeats, message, relieved);
       usage.reported(node, replica, report);
       const earlier = domain.gateways.get(sender);
       domain.gateways.set(sender, { node, replica, report, stream });
@@ -187,6 +218,6 @@ export class Manager {
       return undefined;
     });
     push(stream, { type: "credentials", credentials: domain.credentials });
-    push(stream, { type: "config", config: domain.config });
+    push(stream, { type: "config", config: domain.config, inForce: domain.inForce });
   }
 }

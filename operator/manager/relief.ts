@@ -10,6 +10,6 @@ export function isRelieved(self: ReportingGateway, config: DomainConfig, gateway
   if (isClosed(config, self)) return true;
   const serves = (other: ReportingGateway) =>
     !sameGateway(other, self) && !lossOf(config, other) && !other.report.drain && !whyCutOff(other.report);
-  const served = servedBy(config).filter(({ nodes }) => nodes.includes(self.node));
+  const served = servedBy(config).filter(({ nodes, deletion }) => !deletion && nodes.includes(self.node));
   return served.every(({ nodes }) => gateways.some((other) => nodes.includes(other.node) && serves(other)));
 }

@@ -47,7 +47,8 @@ export function childrenTests(server) {
       async ensure(fields, { stale = false } = {}) {
         const { items, resourceVersion } = await api.list(type, { namespace }, AbortSignal.timeout(60_000));
         if (!stale) cache.listed(items, resourceVersion);
-        await writer.ensure(wantedFor(fields));
+        const wanted = wantedFor(fields);
+        await writer.ensure(wanted, undefined, wanted.metadata.ownerReferences?.[0]);
         return (await get()).spec;
       },
     };

@@ -214,7 +214,9 @@ test("a peer without the domain's key gets nothing, and cannot give a client a f
   const request = { type: "Display", name: "TELLR001", associate: false, model: "3278S2E" };
   const offer = JSON.stringify({ type: "offer", listener: "branches", client, request, overflow: false });
   for (const target of [gateway, manager]) {
-    await expect(connectToDomain(target.host, target.port, { domain: "standalone", key: "wrong" })).rejects.toThrow();
+    await expect(
+      connectToDomain(target.host, target.port, { domain: "standalone", keys: ["wrong"] }),
+    ).rejects.toThrow();
     // At most a TLS alert.
     expect((await exchange(target, `${offer}\n`)).length).toBeLessThanOrEqual(7);
   }

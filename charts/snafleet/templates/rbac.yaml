@@ -61,6 +61,11 @@ rules:
     resources: [serviceaccounts, roles, rolebindings]
     resourceNames: [snafleet-gateway]
     verbs: [get, create, patch, delete]
+  # This Role is a second owner of the gateways, so that they outlast a deleted SnaNode only while the operator is installed.
+  - apiGroups: [rbac.authorization.k8s.io]
+    resources: [{{ lower $role }}s]
+    resourceNames: [snafleet-operator]
+    verbs: [get]
   # It can grant patch only if it has it.
   - apiGroups: [coordination.k8s.io]
     resources: [leases]

@@ -61,6 +61,11 @@ export class Inbound implements Workload {
     return served?.server.name === server ? served.inbox : undefined;
   }
 
+  rename(server: string, name: string): void {
+    for (const served of this.#programs.values())
+      if (served.server.name === server) served.server = { ...served.server, name };
+  }
+
   apply(servers: Served<AppcServerSpec>[], nodes: DomainConfig["nodes"]): void {
     const { self, lu62 } = this.context;
     const wanted = new Map(servers.flatMap((server) => (server.spec.programs ?? []).map((name) => [name, server])));

@@ -35,6 +35,7 @@ import { Verbs } from "./verbs.ts";
 const REVIEW_MS = 2000;
 
 interface Server {
+  name: string;
   spec: AppcServerSpec;
   connections: Set<AppcConnection>;
 }
@@ -88,7 +89,10 @@ export class AppcService implements Service<AppcServerSpec> {
     for (const name of this.#servers.keys())
       if (!resources.some((each) => each.name === name)) this.#remove(name, "the AppcServer was removed");
     for (const { name, spec } of resources)
-      this.#servers.set(name, Object.assign(this.#servers.get(name) ?? { connections: new Set<never>() }, { spec }));
+      this.#servers.set(
+        name,
+        Object.assign(this.#servers.get(name) ?? { connections: new Set<never>() }, { name, spec }),
+      );
     const modes = all.flatMap(({ spec }) => spec.modes ?? []);
     for (const mode of [...this.#modes.map((name) => ({ name })), ...modes]) this.context.lu62.defineMode(mode);
     this.#modes = modes.map(({ name }) => name);
@@ -97,8 +101,7 @@ export class AppcService implements Service<AppcServerSpec> {
 
   accept(port: Port, stream: Stream, client: Client): void {
     const { cpName, drain, timers, log } = this.context;
-    const name = port.resource;
-    const server = this.#servers.get(name);
+    const server = this.#servers.get(port.resource);
     if (!server) {
       stream.destroy();
       return;
@@ -110,13 +113,13 @@ export class AppcService implements Service<AppcServerSpec> {
         admits: (token) => authenticate(port, client, token, "certificate alone"),
         allocate: (request, answer) =>
           this.#allocate(server, request, (result) => {
-            this.#countAllocation({ server: name, outcome: "endpoint" in result ? "allocated" : "failed" });
+            this.#countAllocation({ server: server.name, outcome: "endpoint" in result ? "allocated" : "failed" });
             answer(result);
           }),
-        inbox: (program) => this.#inbound.inbox(name, program),
+        inbox: (program) => this.#inbound.inbox(server.name, program),
         closed: (why) => {
           server.connections.delete(connection);
-          if (why) log.warn({ server: name, client: client.address, port: client.port }, `disconnected: ${why}`);
+          if (why) log.warn({ server: server.name, client: client.address, port: client.port }, `disconnected: ${why}`);
         },
       },
       stream,
@@ -133,6 +136,14 @@ export class AppcService implements Service<AppcServerSpec> {
     reply({ registered: inbox?.hasRoom ?? false });
     if (inbox?.hasRoom) borrow(stream, (arrival) => inbox.arrive(arrival));
     else stream.end();
+  }
+
+  rename(resource: string, successor: string): void {
+    const server = this.#servers.get(resource);
+    if (!server || this.#servers.has(successor)) return;
+    this.#servers.delete(resource);
+    this.#servers.set(successor, server);
+    this.#inbound.rename(resource, successor);
   }
 
   report(resource: string) {

@@ -40,7 +40,7 @@ export type RefusalReason = "bad_frame" | "unknown_transaction" | "not_allowed" 
 export interface CicsConnectionOwner {
   readonly timers: Timers;
   readonly log: Log;
-  route(port: number, transaction: Buffer): CicsRoute | undefined;
+  route(connection: CicsConnection, transaction: Buffer): CicsRoute | undefined;
   call(destination: CicsRoute, origin: Omit<CallOrigin, "id">, opening: { attach: Attach }, caller: CicsCaller): Call;
   refused(reason: RefusalReason): void;
   closed(connection: CicsConnection): void;
@@ -231,7 +231,7 @@ export class CicsConnection implements StreamUser, RelayOwner {
     }
     const { attach, rest } = found;
     const transaction = programLabel(attach.tpName);
-    const destination = this.owner.route(this.port, attach.tpName);
+    const destination = this.owner.route(this, attach.tpName);
     if (!destination) {
       const cause = `no destination on this port takes transaction ${transaction}`;
       this.#refuse(id, "unknown_transaction", new Failure(Sense.TpNotRecognized, cause));

@@ -51,8 +51,10 @@ export class CicsService implements Service<DestinationSpec>, CicsConnectionOwne
   readonly connections = new Map<string, CicsConnection>();
   readonly calls = new Map<string, Call>();
   heldBytes = 0;
-  /** Each transaction's destination: by port, then by the transaction's name in hex. */
-  #routes = new Map<number, Map<string, CicsRoute>>();
+  /** Each transaction's destinations: by port, then by the transaction's name in hex. Deleted ones come last. */
+  #routes = new Map<number, Map<string, CicsRoute[]>>();
+  /** By deleted destination: the connections that were open at its deletion, which alone may still use it. */
+  #remaining = new Map<string, WeakSet<CicsConnection>>();
   readonly #gatewayName: string;
   readonly #context: TargetSetContext;
   readonly #countRefusal;
@@ -83,6 +85,8 @@ export class CicsService implements Service<DestinationSpec>, CicsConnectionOwne
       targets.stop("it has been removed");
     }
     this.#routes = new Map();
+    const remaining = (name: string) => this.#remaining.get(name) ?? new WeakSet(this.connections.values());
+    this.#remaining = new Map(resources.flatMap(({ name, deletion }) => (deletion ? [[name, remaining(name)]] : [])));
     for (const { name, spec, ports } of resources) {
       const known = this.destinations.get(name);
       const destination = known ?? { name, spec, targets: new TargetSet(this.#context, name, spec) };
@@ -92,13 +96,13 @@ export class CicsService implements Service<DestinationSpec>, CicsConnectionOwne
       const port = ports[0]?.port ?? 0;
       const routes = this.#routes.get(port) ?? new Map();
       for (const key of spec.transactions?.map((each) => programName(each).toString("hex")) ?? [DEFAULT_ROUTE])
-        routes.set(key, destination);
+        routes.set(key, [destination, ...(routes.get(key) ?? [])]);
       this.#routes.set(port, routes);
     }
     for (const connection of [...this.connections.values()]) {
-      const [remaining] = this.#routes.get(connection.port)?.values() ?? [];
-      if (remaining && !this.destinations.has(connection.destination)) connection.destination = remaining.name;
-      if (!remaining) connection.finish(new Failure(Sense.ServiceAbended, "the port is closing"));
+      const [other] = [...(this.#routes.get(connection.port)?.values() ?? [])].at(-1) ?? [];
+      if (other && !this.destinations.has(connection.destination)) connection.destination = other.name;
+      if (!other) connection.finish(new Failure(Sense.ServiceAbended, "the port is closing"));
     }
   }
 
@@ -135,9 +139,10 @@ export class CicsService implements Service<DestinationSpec>, CicsConnectionOwne
     for (const call of [...this.calls.values()]) call.abend(failure);
   }
 
-  route(port: number, transaction: Buffer): CicsRoute | undefined {
-    const routes = this.#routes.get(port);
-    return routes?.get(transaction.toString("hex")) ?? routes?.get(DEFAULT_ROUTE);
+  route(connection: CicsConnection, transaction: Buffer): CicsRoute | undefined {
+    const routes = this.#routes.get(connection.port);
+    const mayUse = ({ name }: CicsRoute) => this.#remaining.get(name)?.has(connection) ?? true;
+    return routes?.get(transaction.toString("hex"))?.find(mayUse) ?? routes?.get(DEFAULT_ROUTE)?.find(mayUse);
   }
 
   call(destination: CicsRoute, origin: Omit<CallOrigin, "id">, opening: Opening, caller: CicsCaller): Call {

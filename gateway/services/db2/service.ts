@@ -93,7 +93,9 @@ export class Db2Service implements Service<Db2DestinationSpec> {
   }
 
   #choose(port: number, database: string | undefined): Database | undefined {
-    const here = [...this.#destinations.values()].filter(({ config }) => config.ports[0]?.port === port);
+    const here = [...this.#destinations.values()].filter(
+      ({ config }) => !config.deletion && config.ports[0]?.port === port,
+    );
     const defaultDestination = here.find(({ spec }) => !spec.databases);
     if (database === undefined) return here.length === 1 ? defaultDestination : undefined;
     return here.find(({ spec }) => spec.databases?.includes(database)) ?? defaultDestination;

@@ -50,7 +50,7 @@ export class Bridge {
 
   /** Takes each device a step toward its session. */
   review(): void {
-    const { closed } = this.service.context.drain;
+    const closed = this.service.context.drain.closed || this.config.deletion !== undefined;
     const present: BridgeDevice[] = [];
     for (const device of this.devices.values()) {
       const { absence } = device.side;

@@ -87,6 +87,13 @@ export class Lu0Service implements Service<BridgeConfig["spec"]> {
     else stream.destroy();
   }
 
+  rename(resource: string, successor: string): void {
+    const bridge = this.#bridges.get(resource);
+    if (!bridge || this.#bridges.has(successor)) return;
+    this.#bridges.delete(resource);
+    this.#bridges.set(successor, bridge);
+  }
+
   refusalMessage(_port: Port, { reason, text }: PortRefusal, { address }: Client): Buffer {
     return encodeFrame(
       frame(FrameType.Close, "", 0, reason === "address" ? `${address} may not use this bridge` : text),

@@ -75,6 +75,12 @@ export class Tn3270Service implements Service<ListenerConfig>, Tn3270ConnectionO
     return { sessions: this.context.admission.cap.totals.get(resource) ?? 0 };
   }
 
+  /** Each is named at the gateway that has its LU. */
+  *usersOf(resource: string): Iterable<string> {
+    for (const { listener, member, client } of this.connections)
+      if (member && listener.name === resource) yield `${member.lu.realName} (${client.address})`;
+  }
+
   /** Adds nothing for autoscaling, which counts these clients by their LUs. */
   demand(): number {
     return 0;

@@ -4,9 +4,9 @@ import { readFileSync } from "node:fs";
 export const MANUAL_NAMESPACE = "snafleet";
 
 /** The first block of commands under a heading of the manual, so that tests run what users are told to. */
-export function commandsUnder(heading) {
-  const manual = readFileSync(new URL("../../../docs/kubernetes.md", import.meta.url), "utf8");
+export function commandsUnder(heading, page = "kubernetes") {
+  const manual = readFileSync(new URL(`../../../docs/${page}.md`, import.meta.url), "utf8");
   const commands = manual.split(`\n## ${heading}\n`)[1]?.match(/```sh\n(.*?)```/s)?.[1];
-  if (!commands) throw new Error(`docs/kubernetes.md has no commands under "${heading}".`);
+  if (!commands) throw new Error(`docs/${page}.md has no commands under "${heading}".`);
   return commands;
 }

@@ -53,7 +53,7 @@ export function chainsIn(data) {
   return chains;
 }
 
-function hear(stream) {
+export function hear(stream) {
   const end = { stream, heard: Buffer.alloc(0), gone: false, last: () => chainsIn(end.heard).at(-1) };
   const data = (chunk) => Object.assign(end, { heard: Buffer.concat([end.heard, chunk]) });
   stream.attach({ data, drained() {}, closed: () => Object.assign(end, { gone: true }) });

@@ -34,6 +34,8 @@ export class VirtualDomain {
   metrics = [];
   /** What the TN3270 service has counted: each refusal's reason, and each time in milliseconds. */
   measured = { connected: [], refused: [], handedOff: [], hostTime: [], networkTime: [] };
+  /** The problems that `apply` lets pass, as a pattern. */
+  expectedProblems;
   #history;
   #ports = 1024;
   /** Answers a gateway's TCP call, with a stream or an error. */
@@ -66,11 +68,12 @@ export class VirtualDomain {
 
   apply(...manifests) {
     const { config } = this.#history.apply(...manifests);
-    const problems = Object.values(this.#history.problems).filter(Boolean);
+    const problems = Object.values(this.#history.problems).filter((text) => text && !this.expectedProblems?.test(text));
     if (problems.length > 0) throw new Error(problems.join("\n"));
     this.config = config;
-    for (const gateway of this.gateways.splice(config.nodes[0].replicas.length)) gateway.stop();
-    for (const replica of config.nodes[0].replicas.keys()) {
+    const replicas = config.nodes[0]?.replicas ?? [];
+    for (const gateway of this.gateways.splice(replicas.length)) gateway.stop();
+    for (const replica of replicas.keys()) {
       if (this.gateways[replica]) this.gateways[replica].apply(config);
       else this.startGateway(replica);
     }

@@ -23,7 +23,16 @@ async function replicaAmong(objects, { allNamespaces = true, leads = true } = {}
   const manager = new Manager({ log, onChange() {} });
   const settings = { image: "snafleet", imagePullPolicy: "Never", imagePullSecrets: [], managers: "managers:9091" };
   const membership = { configured: 1, leading: () => leads, peers: () => new Map() };
-  const replica = { ...membership, api, leaderApi: api, manager, settings, log, onPass() {} };
+  const replica = {
+    ...membership,
+    api,
+    leaderApi: api,
+    manager,
+    settings,
+    log,
+    onPass() {},
+    installation: { owner() {} },
+  };
   const { promise: synced, resolve: onSynced } = Promise.withResolvers();
   const domains = new Domains({ namespace: "ops", allNamespaces, replica, onSynced });
   onTestFinished(() => domains.stop().then(() => manager.close()));
@@ -57,8 +66,8 @@ test("each namespace is a domain: names may repeat, and one's key does not open 
   );
 
   const port = await manager.listen(0, "127.0.0.1");
-  (await connectToDomain("127.0.0.1", port, { domain: "shop", key: shop })).destroy();
-  await expect(connectToDomain("127.0.0.1", port, { domain: "shop", key: bank })).rejects.toThrow();
+  (await connectToDomain("127.0.0.1", port, { domain: "shop", keys: [shop] })).destroy();
+  await expect(connectToDomain("127.0.0.1", port, { domain: "shop", keys: [bank] })).rejects.toThrow();
   expect(manager.heartbeatsOf("bank")).not.toBe(manager.heartbeatsOf("shop"));
 
   const { registry } = operatorMetrics({ leading: () => true, allNamespaces: true, domains: () => domains.all() });

@@ -62,3 +62,30 @@ test.for([1])("a record that was stored in format %i opens whole", (format) => {
   const { key, "credentials.json": credentials } = textOfSecret(secret);
   expect(record.secret).toMatchObject({ key, credentials: JSON.parse(credentials) });
 });
+
+test("a record with deletions that drain and a key that is being rotated opens whole", () => {
+  const [configMap, secret] = fromYaml(
+    readFileSync(`${import.meta.dirname}/stored/deleting-and-rotating.yaml`, "utf8"),
+  );
+  const record = new DomainRecord();
+  record.observe(configMap, secret);
+  expect(record.config.config).toMatchObject(JSON.parse(configMap.data["config.json"]));
+  expect(record.config.config.deletions).toMatchObject([
+    { ended: true },
+    { successor: "offices", yieldsService: true },
+  ]);
+  const rotation = { request: "1772474400", step: "Switched" };
+  expect(record.secret).toMatchObject({ key: "the new key", secondKey: "the old key", rotation });
+});
+
+test.for([
+  [1000, false],
+  [3_600_000, true],
+])("a ConfigMap that was made %i ms after its revision counts as restored: %s", ([ms, restored]) => {
+  const revision = Date.parse("2026-03-02T18:00:00Z");
+  const configMap = configMapOf({ ...later, config: { ...later.config, revision } });
+  configMap.metadata.creationTimestamp = new Date(revision + ms).toISOString();
+  const record = new DomainRecord();
+  record.observe(configMap, secret);
+  expect(record.restored).toBe(restored);
+});

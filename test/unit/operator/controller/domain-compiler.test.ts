@@ -25,8 +25,8 @@ test("a gateway that runs a higher revision than the record is overtaken", () =>
   expect(again({ revisionRunning }).config.revision).toBeGreaterThan(revisionRunning);
 });
 
-test("a wrong edit keeps the last good version, and a wrong new resource of the same name does not", () => {
+test("a wrong edit keeps the last good version, and so does a resource that is made anew, as by a restore", () => {
   const { first, again } = afterRecording();
   expect(again({ resources: [stored({ netId: "wrong" }, "first", 2)] }).config.nodes).toEqual(first.config.nodes);
-  expect(again({ resources: [stored({ netId: "wrong" }, "second", 1)] }).config.nodes).toEqual([]);
+  expect(again({ resources: [stored({ netId: "wrong" }, "second", 1)] }).config.nodes).toEqual(first.config.nodes);
 });

@@ -14,7 +14,7 @@ async function managers(keys) {
       name,
       domain: "bank",
       configured: 3,
-      key: () => key,
+      keys: () => [key],
       peers: () => new Map([...addresses].filter(([other]) => other !== name)),
       leading: () => n === 0,
       statusOf: () => ({ silentMs: n, connected: false, term: 0, stopped: false }),

@@ -5,6 +5,31 @@ import { WatchCache } from "../../../../operator/kube/watch-cache.ts";
 
 const pod = (name, version) => ({ metadata: { namespace: "bank", name, resourceVersion: version } });
 
+test.for([
+  [404, "missing"],
+  [403, "forbidden"],
+])("an optional kind that gives %i counts as synced and %s, until it can be listed", async ([status, why]) => {
+  const states = async (optional) => {
+    const [cache, stop, seen] = [new WatchCache(POD, {}, () => {}, optional), new AbortController(), []];
+    const answers = [new ApiError(status, "no"), { items: [pod("first", "1")], resourceVersion: "1" }];
+    const api = {
+      list: async () => (answers[0] instanceof Error ? Promise.reject(answers.shift()) : answers.shift()),
+      watch: () => stop.abort() ?? [],
+    };
+    await cache.run(api, { warn() {}, info() {} }, stop.signal, () =>
+      seen.push([cache.unavailable, cache.list("bank").length]),
+    );
+    return seen;
+  };
+  expect(await Promise.all([states(true), states(false)])).toEqual([
+    [
+      [why, 0],
+      [undefined, 1],
+    ],
+    [[undefined, 1]],
+  ]);
+});
+
 test("a cache keeps what it has through 410 Gone and an outage, then lists again and watches from there", async () => {
   const cache = new WatchCache(POD, {}, () => {});
   const stop = new AbortController();

@@ -54,5 +54,6 @@ test("the rounds keep the names by which the operator's metrics label them", () 
   expect(new Leader(emptyDomain().context).rounds).toMatchObject([
     { name: "standby", spacingMs: 250 },
     { name: "fleet", spacingMs: 500 },
+    { name: "deletion", spacingMs: 1000 },
   ]);
 });

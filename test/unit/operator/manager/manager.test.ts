@@ -6,7 +6,7 @@ import { Manager, SILENCE_MS } from "../../../../operator/manager/manager.ts";
 import { eventually } from "../../../support/runner/eventually.ts";
 
 const publication = (key, revision = 1, credentialsRevision = 1) => ({
-  key,
+  keys: [key].flat(),
   config: { format: 1, revision, nodes: [], pools: [], listeners: [], placements: {} },
   credentials: { format: 1, revision: credentialsRevision, tls: {} },
 });
@@ -32,7 +32,7 @@ beforeEach(async () => {
 afterEach(() => manager.close());
 
 async function gateway(domain = "bank", key = `${domain}'s key`) {
-  const socket = await connectToDomain("127.0.0.1", port, { domain, key });
+  const socket = await connectToDomain("127.0.0.1", port, { domain, keys: [key] });
   const received = [];
   receiveMessages(socket, ({ type, [type]: body }) => void received.push(`${type} ${body.revision}`));
   const send = (revision, replica = 0) =>
