@@ -111,6 +111,10 @@ export class ServedDomain implements AdminDomain {
     return this.managerPeers.order(order);
   }
 
+  diagnose(...question: Parameters<AdminDomain["diagnose"]>) {
+    return this.#replica.manager.diagnose(this.namespace, ...question);
+  }
+
   /** What `snafleet status` shows, in the same form as standalone mode gives it. */
   status() {
     const resources = this.view.resources().map((resource) => {

@@ -73,6 +73,8 @@ export const gatewayReportSchema = z.object({
     .optional(),
   /** The fingerprints of the domain's keys that it holds. Absent, it holds one, and does not answer `recall`. */
   keys: z.array(z.string().max(64)).max(4).optional(),
+  /** The gateway answers `diagnose` (diagnosis-messages.ts). */
+  diagnoses: z.boolean().optional(),
   /** The gateway's run and term. */
   tenure: termSchema.optional(),
   ...fleetReportFields,

@@ -18,6 +18,7 @@ export async function serveStatus(supervisor: Supervisor, eventLog: EventLog, po
     whyAbsent: (node, replica) => supervisor.whyAbsent(node, replica),
     events: async () => eventLog.events,
     order: (order) => supervisor.order(order),
+    diagnose: (...question) => supervisor.diagnose(...question),
   };
   const http = Fastify({ forceCloseConnections: true });
   http.addHook("onRequest", refuseUnlessLocal);

@@ -20,6 +20,7 @@ import { keyOf } from "../crds/kinds/kinds.ts";
 import { NO_RESOURCES, problemFinding, warningFindings } from "../manifests/check.ts";
 import { errorAt, type Finding, formatFinding } from "../manifests/finding.ts";
 import { compileInputOf } from "../manifests/manifests.ts";
+import type { AdminDomain } from "../operator/admin/domain.ts";
 import { type CompiledDomain, type CompileInput, compile } from "../operator/compile/compile.ts";
 import { Leader } from "../operator/leader/leader.ts";
 import type { Order } from "../operator/leader/rounds.ts";
@@ -163,6 +164,10 @@ export class Supervisor {
 
   get usage() {
     return this.#manager.usage(DOMAIN);
+  }
+
+  diagnose(...question: Parameters<AdminDomain["diagnose"]>) {
+    return this.#manager.diagnose(DOMAIN, ...question);
   }
 
   whyAbsent(node: string, replica: number): string | undefined {

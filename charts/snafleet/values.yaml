@@ -46,8 +46,8 @@ operator:
   securityContext: {}
   containerSecurityContext: {}
 
-# The Roles snafleet-viewer and snafleet-admin, for "kubectl snafleet" and the console, and snafleet-editor, for the
-# resources. It takes a ClusterRoleBinding.
+# The Roles snafleet-viewer, snafleet-admin and snafleet-tracer, for "kubectl snafleet" and the console, and
+# snafleet-editor, for the resources. It takes a ClusterRoleBinding.
 access:
   enabled: true
   # With allNamespaces, other namespaces that get the Roles. They must exist.

@@ -5,11 +5,20 @@ import { DEFAULT_ROWS, type ListingAnswer, MAX_ROWS, type Trouble } from "../../
 import { allListings } from "../../gateway/diagnosis/listings.ts";
 import type { Listing } from "../../gateway/services/listing.ts";
 import { printable } from "../../io/text.ts";
-import { addGatewayOptions, askEach, type GatewayChoice } from "../remote/gateways.ts";
+import { addAllNamespacesOption, printShown, showEachDomain } from "../remote/each-domain.ts";
+import {
+  addGatewayOptions,
+  askEach,
+  type ChosenGateway,
+  chooseGateways,
+  type GatewayChoice,
+  gatewaysOf,
+} from "../remote/gateways.ts";
+import { addDataOptions } from "../shell/data-output.ts";
 import { integerBetween } from "../shell/options.ts";
-import { asJson, table } from "../shell/output.ts";
+import { table } from "../shell/output.ts";
 
-type Options = GatewayChoice & { limit: number; json?: boolean };
+type Options = GatewayChoice & { limit: number };
 
 /** Each sense code once, with its cure. */
 function senseNotes(rows: object[]): string[] {
@@ -33,14 +42,18 @@ function format(listings: ListingAnswer<never>[], columns: Listing<unknown>["col
 
 function listingCommand(name: string, { description, none, columns }: Omit<Listing<unknown>, "list">) {
   const list = async (match: string | undefined, options: Options) => {
-    const query = new URLSearchParams({ limit: String(options.limit), ...(match && { match }) });
-    const { answers, errors } = await askEach<ListingAnswer<never>>(options, `/api/v1/${name}?${query}`);
-    if (options.json) console.log(asJson({ gateways: answers, errors }));
-    else if (answers.length > 0) console.log(format(answers, columns, match ? "Nothing matches." : none));
+    const query = { limit: String(options.limit), ...(match && { match }) };
+    const show = async (gateways: ChosenGateway[]) => {
+      const { answers, errors } = await askEach(gateways, (gateway) => gateway.list<never>(name, query));
+      const text = () => (answers.length > 0 ? format(answers, columns, match ? "Nothing matches." : none) : "");
+      return { data: { gateways: answers, errors }, text };
+    };
+    if (!options.allNamespaces) return printShown(options, await show(await chooseGateways(options)));
+    return showEachDomain(options, async (manager) => show(await gatewaysOf(manager, options.gateway)));
   };
   return {
     define(command: Command): void {
-      addGatewayOptions(command)
+      addAllNamespacesOption(addGatewayOptions(command))
         .description(description)
         .argument("[name]", "only rows with a name that holds this")
         .option(
@@ -48,9 +61,8 @@ function listingCommand(name: string, { description, none, columns }: Omit<Listi
           `the most rows from each gateway, up to ${MAX_ROWS}`,
           integerBetween(1, MAX_ROWS),
           DEFAULT_ROWS,
-        )
-        .option("--json", "print JSON")
-        .action(list);
+        );
+      addDataOptions(command).action(list);
     },
   };
 }

@@ -1,14 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { MAX_PING_SECONDS, PING_PATH, type PingAnswer, type PingRequest } from "../../gateway/process/ping-route.ts";
+import type { PingRequest } from "../../gateway/process/pings.ts";
 import { printable } from "../../io/text.ts";
 import { APING_PROGRAM } from "../../sna/formats/aping.ts";
 import { hex } from "../../sna/formats/bytes.ts";
 import { Failure } from "../../sna/formats/sense.ts";
 import { APING_RANGES, type ApingResult } from "../../sna/lu62/aping.ts";
 import { modeLabel } from "../../sna/lu62/modes.ts";
-import { addGatewayOptions, askGateway, chooseGateways, type GatewayChoice } from "../remote/gateways.ts";
+import { addGatewayOptions, chooseGateways, type GatewayChoice } from "../remote/gateways.ts";
+import { rewriteArguments } from "../remote/kubectl-options.ts";
+import { addDataOptions, asData } from "../shell/data-output.ts";
 import { integerBetween } from "../shell/options.ts";
-import { asJson } from "../shell/output.ts";
 import { askWithoutEcho, firstLineOf } from "../shell/password.ts";
 
 const PASSWORD_VARIABLE = "SNAFLEET_PASSWORD";
@@ -21,9 +22,10 @@ interface Options extends GatewayChoice {
   mode: string;
   tp: string;
   echo: boolean;
+  /** Who signs on at the partner. The kubeconfig's user is `kubeUser`. */
   user?: string;
+  kubeUser?: string;
   passwordFile?: string;
-  json?: boolean;
 }
 
 function luName(text: string): string {
@@ -84,20 +86,34 @@ async function ping(partnerLu: string, options: Options, command: Command): Prom
   if (options.passwordFile !== undefined && options.user === undefined)
     command.error("error: --password-file needs --user");
   if ((options.gateway?.length ?? 0) > 1) command.error("error: a ping starts from one --gateway");
-  const [gateway] = await chooseGateways(options);
+  const [gateway] = await chooseGateways({ ...options, user: options.kubeUser });
   if (!gateway) return;
   const credentials = await credentialsOf(options);
   const body = { partnerLu, mode, program, iterations, size, consecutive, echo, timeoutSeconds, credentials };
-  const timeoutMs = (MAX_PING_SECONDS + 10) * 1000;
-  const answer = await askGateway<PingAnswer>(gateway, PING_PATH, { body: body satisfies PingRequest, timeoutMs });
+  const answer = await gateway.ping(body).catch((error: Error) => {
+    throw gateway.url ? error : new Error(`${printable(gateway.name)}: ${error.message}`);
+  });
   if ("failure" in answer) {
     const { sense, cause } = answer.failure;
     const error = { cause, sense: sense === 0 ? undefined : hex(sense, 8) };
-    if (json) console.log(asJson({ gateway: gateway.name, partnerLu, error }));
+    if (json) console.log(asData(options, { gateway: gateway.name, partnerLu, error }));
     throw new Error(`${gateway.name}: ${printable(`${new Failure(sense, cause)}`)}`);
   }
   const report = { gateway: gateway.name, ...answer, summary: summarize(answer) };
-  console.log(json ? asJson(report) : describe(answer));
+  console.log(json ? asData(options, report) : describe(answer));
+}
+
+/** `-n` is APING's "no echo" and kubectl's namespace. It is the namespace if a name follows it that is not the one LU. */
+function withNamespaceSpelledOut(command: Command, args: string[]): string[] {
+  const takingValues = command.options.flatMap(({ required, short, long }) => (required ? [short, long] : []));
+  const isName = (argument: string, index: number, all: string[]) =>
+    !argument.startsWith("-") && !takingValues.includes(all[index - 1] ?? "");
+  // `args` lacks an LU that comes before every option.
+  const hasTwoNames = (command.parent?.args.slice(1) ?? args).filter(isName).length > 1;
+  const flag = args.findLastIndex((each, index) => each === "-n" && /^[a-z0-9][-a-z0-9]*$/.test(args[index + 1] ?? ""));
+  return args.map((each, index) =>
+    hasTwoNames && index === flag ? "--namespace" : each.replace(/^-n=/, "--namespace="),
+  );
 }
 
 export function define(command: Command): void {
@@ -109,10 +125,18 @@ export function define(command: Command): void {
     .addOption(ranged("-c, --consecutive <n>", "records in a round", "consecutive"))
     .option("-m, --mode <name>", "the mode, which picks the class of service and so the route", modeName, "#INTER")
     .option("-t, --tp <name>", "the partner's program, as text or as X'07F6C4C2'", APING_PROGRAM)
-    .option("-n, --no-echo", "have each round confirmed, not sent back")
+    .option("-n, --no-echo", "have each round confirmed, not sent back; -n with a name is --namespace")
     .option("-u, --user <name>", `sign on; the password is asked for, unless ${PASSWORD_VARIABLE} has it`)
     .option("--password-file <file>", "read the password from its first line; - is standard input")
-    .addOption(ranged("--timeout <seconds>", "how long the partner may be silent", "timeoutSeconds"))
-    .option("--json", "print the result, or the error with its sense code, as JSON");
-  addGatewayOptions(command).action(ping);
+    .addOption(ranged("--timeout <seconds>", "how long the partner may be silent", "timeoutSeconds"));
+  addDataOptions(command, "print the result, or the error with its sense code, as JSON");
+  const respelled = {
+    namespace: "--namespace <name>",
+    server: "--server <url>",
+    user: "--kube-user <name>",
+    username: "--kube-username <name>",
+    password: "--kube-password <password>",
+  };
+  addGatewayOptions(command, respelled).action(ping);
+  rewriteArguments(command, (args) => withNamespaceSpelledOut(command, args));
 }

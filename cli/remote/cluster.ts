@@ -8,7 +8,9 @@ import { TOKEN_AUDIENCE, TOKEN_HEADER } from "../../operator/admin/api.ts";
 import { type ApiCall, type ApiClient, ApiError, hasStatus, NOT_FOUND } from "../../operator/kube/api-client.ts";
 import { pathOf, SERVICE, SERVICE_ACCOUNT } from "../../operator/kube/objects.ts";
 import { ApiServer, explained, FORBIDDEN } from "./api-server.ts";
-import type { ManagerChoice, ManagerConnection } from "./connection.ts";
+import { clusterGateways } from "./cluster-gateways.ts";
+import type { ManagerChoice, ManagerConnection, ServedStatus } from "./connection.ts";
+import { DomainRefusal } from "./http-answers.ts";
 
 /** The rights that a call is made with. The chart has a ServiceAccount and a Role of each name. */
 export type Role = "snafleet-viewer" | "snafleet-admin" | "snafleet-tracer";
@@ -20,6 +22,10 @@ const TOKEN_SECONDS = 600;
 /** How long a token is used before another is asked for, and so how long an open console outlasts its user's right. */
 const RENEW_MS = 60_000;
 const ANSWER_MS = 30_000;
+
+function refusedWhole(error: Error): never {
+  throw new DomainRefusal(error instanceof ApiError ? error.status : 502, error.message);
+}
 
 export class Cluster implements ManagerConnection {
   readonly api: ApiClient;
@@ -54,11 +60,10 @@ export class Cluster implements ManagerConnection {
   static async at(server: ApiServer, namespace: string): Promise<Cluster> {
     const account = await server.api
       .get(SERVICE_ACCOUNT, { namespace, name: "snafleet-viewer" })
-      .catch((error) => explained(error, `this needs the Role snafleet-viewer in namespace ${namespace}`))
       .catch((error: Error) => {
-        const message =
-          error instanceof ApiError && error.status !== FORBIDDEN ? `${server.describe(namespace)}: ` : "";
-        throw new Error(printable(message + error.message));
+        if (hasStatus(error, FORBIDDEN))
+          explained(error, `this needs the Role snafleet-viewer in namespace ${namespace}`);
+        throw new Error(`${printable(error.message)} (${server.describe(namespace)})`);
       });
     if (!account) {
       const obstacle = new Error(
@@ -85,6 +90,10 @@ export class Cluster implements ManagerConnection {
     }
   }
 
+  gateways(status: ServedStatus) {
+    return clusterGateways(this, status);
+  }
+
   /** Says, once, where orders go. */
   announce(): void {
     if (!this.#announced) console.error(this.server.describe(this.namespace));
@@ -100,21 +109,23 @@ export class Cluster implements ManagerConnection {
       method: body ? "POST" : "GET",
       path: proxy + pathname,
       query: { ...Object.fromEntries(searchParams), namespace: this.namespace },
-      headers: { [TOKEN_HEADER]: await this.#token(role) },
+      headers: { [TOKEN_HEADER]: await this.#token(role).catch(refusedWhole) },
       body,
     };
   }
 
   #fail(error: Error): never {
     const message = printable(error.message);
-    throw new ApiError(error instanceof ApiError ? error.status : 502, this.#adviceOn(message) + message);
+    const [status, advice] = [error instanceof ApiError ? error.status : 502, this.#adviceOn(message)];
+    throw new (advice || status === FORBIDDEN ? DomainRefusal : ApiError)(status, advice + message);
   }
 
   /** What to put before an error that came from the API server's proxy, whose own words do not name the managers. */
   #adviceOn(message: string): string {
     const there = `in namespace ${this.managersNamespace}`;
     if (/^(no endpoints available|error trying to reach)/.test(message)) return `no manager answers ${there}: `;
-    if (/^Route \S+ not found$/.test(message)) return `the operator ${there} is older than this command. Upgrade it: `;
+    if (/^Route \S+ not found$/.test(message))
+      return `the operator ${there} is older than this command. Upgrade it, or run this in a gateway's pod: `;
     const isElsewhere = this.managersNamespace !== this.namespace;
     return isElsewhere && message.includes("services/proxy") ? `this needs the Role snafleet-caller ${there}: ` : "";
   }

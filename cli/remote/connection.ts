@@ -15,8 +15,10 @@ import { HTTP_PORT, STANDALONE_HTTP_PORT } from "../../protocol/ports.ts";
 import type { DomainStatus } from "../../standalone/supervisor.ts";
 import { addDataOptions, type DataChoice } from "../shell/data-output.ts";
 import { portNumber } from "../shell/options.ts";
+import type { ChosenGateway } from "./gateways.ts";
 import { askGateway, GatewayRefusal } from "./http-answers.ts";
 import { addKubectlOptions, type ClusterChoice, namesCluster } from "./kubectl-options.ts";
+import { localGateways } from "./local-gateways.ts";
 
 export interface ManagerChoice extends ClusterChoice, DataChoice {
   httpPort?: number;
@@ -26,6 +28,8 @@ export interface ManagerChoice extends ClusterChoice, DataChoice {
 export interface ManagerConnection {
   /** Gives the JSON of the answer. With a body, the request is a POST. */
   ask<Answer>(path: string, body?: object): Promise<Answer>;
+  /** The gateways that its status tells of. */
+  gateways(status: ServedStatus): ChosenGateway[];
 }
 
 export type ServedStatus = DomainStatus & { namespace?: string; absent: ReturnType<typeof absentGateways> };
@@ -48,20 +52,18 @@ export function meansCluster(choice: ManagerChoice): boolean {
 }
 
 /** Connects to a standalone domain, or in an operator's pod to that pod's own manager. */
-export function onThisMachine(
-  httpPort: number | undefined,
-  inCluster = "For a cluster, give --namespace",
-): ManagerConnection {
+function onThisMachine(httpPort: number | undefined): ManagerConnection {
   const inPod = httpPort === undefined && process.env.KUBERNETES_SERVICE_HOST;
   const address = `127.0.0.1:${httpPort ?? (inPod ? HTTP_PORT : STANDALONE_HTTP_PORT)}`;
   return {
+    gateways: localGateways,
     async ask<Answer>(path: string, body?: object) {
       const token = inPod && (await ownToken());
       const headers = token ? { [TOKEN_HEADER]: token } : undefined;
       return askGateway<Answer>({ url: `http://${address}` }, path, { body, headers }).catch((error) => {
         if (error instanceof GatewayRefusal) throw error;
         throw new Error(
-          `no manager answers at ${address}. Start "snafleet demo" or "snafleet run", or give its --http-port. ${inCluster}`,
+          `no manager answers at ${address}. Start "snafleet demo" or "snafleet run", or give its --http-port. For a cluster, give --namespace`,
         );
       });
     },

@@ -7,6 +7,16 @@ const MAX_QUOTED_CHARACTERS = 200;
 /** A gateway or manager answered, and said no. */
 export class GatewayRefusal extends Error {}
 
+/** A refusal that has nothing to do with one gateway, as for want of a right, and so is told once. */
+export class DomainRefusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 interface Question {
   body?: object;
   headers?: Record<string, string>;

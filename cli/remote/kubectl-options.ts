@@ -29,6 +29,9 @@ export interface ClusterChoice {
   requestTimeout?: number;
 }
 
+/** Other flags, for the options whose own a command uses for something else. */
+export type Respelled = Partial<Record<keyof ClusterChoice, string>>;
+
 type Row = [flags: string, description: string, parser?: (text: string, earlier: never) => unknown];
 
 const UNIT_MS: Record<string, number> = { h: 3_600_000, m: 60_000, s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
@@ -99,15 +102,8 @@ function asCommanderSpells(command: Command, argument: string): string[] {
   return value === "true" ? [flag] : [];
 }
 
-/**
- * Adds kubectl's options, which cannot go with the `local` ones. `respelled` has other flags for those whose names the
- * command uses for something else.
- */
-export function addKubectlOptions(
-  command: Command,
-  local: Option[],
-  respelled: Partial<Record<keyof ClusterChoice, string>> = {},
-): Command {
+/** Adds kubectl's options, which cannot go with the `local` ones. */
+export function addKubectlOptions(command: Command, local: Option[], respelled: Respelled = {}): Command {
   for (const name of NAMES) {
     const [flags, description, parser] = OPTIONS[name];
     const option = new Option(respelled[name] ?? flags, description);

@@ -6,13 +6,12 @@ import { allListings } from "../../gateway/diagnosis/listings.ts";
 import { EVENTS_PATH, HISTORY_PATH } from "../../operator/admin/api.ts";
 import { EVENT, type KubeObject, POD, pathOf, SERVICE, STATEFUL_SET } from "../../operator/kube/objects.ts";
 import { LOAD_PATH } from "../../operator/tracking/api.ts";
-import { gatewayName } from "../../protocol/placement.ts";
 import { HTTP_PORT } from "../../protocol/ports.ts";
 import { formatExamination } from "../doctor/examination-text.ts";
 import { examine } from "../doctor/examine.ts";
 import type { Cluster } from "../remote/cluster.ts";
 import type { ManagerConnection, ServedStatus } from "../remote/connection.ts";
-import { askGateway } from "../remote/http-answers.ts";
+import type { ChosenGateway } from "../remote/gateways.ts";
 import { formatStatus } from "./status-text.ts";
 
 const OURS = "app.kubernetes.io/name=snafleet";
@@ -25,19 +24,15 @@ export const MAX_PODS = 100;
 export type ReportSource = () => Promise<unknown>;
 export class ReportSources extends Map<string, ReportSource> {}
 
-function ofStandaloneGateways({ gateways }: ServedStatus): [string, ReportSource][] {
-  return gateways.flatMap(({ url: own, loopbackUrl: url = own, ...gateway }): [string, ReportSource][] => {
-    if (!url) return [];
-    const folder = `gateways/${gatewayName(gateway)}`;
-    const metrics = async () => (await fetch(`${url}/metrics`, { signal: AbortSignal.timeout(ANSWER_MS) })).text();
-    return [
-      [`${folder}/metrics.txt`, metrics],
-      ...LISTINGS.map((name): [string, ReportSource] => [
-        `${folder}/${name}.json`,
-        () => askGateway({ url }, `/api/v1/${name}`),
-      ]),
-    ];
-  });
+/** In a cluster, a gateway's metrics come with its pod. */
+function ofGateway(gateway: ChosenGateway): [string, ReportSource][] {
+  const { name, url } = gateway;
+  const metrics = async () => (await fetch(`${url}/metrics`, { signal: AbortSignal.timeout(ANSWER_MS) })).text();
+  const files = {
+    ...(url && { "metrics.txt": metrics }),
+    ...Object.fromEntries(LISTINGS.map((listing) => [`${listing}.json`, () => gateway.list(listing, {})])),
+  };
+  return Object.entries(files).map(([file, source]) => [`gateways/${name}/${file}`, source]);
 }
 
 export function ofManager(connection: ManagerConnection, status: ServedStatus): ReportSources {
@@ -48,7 +43,7 @@ export function ofManager(connection: ManagerConnection, status: ServedStatus): 
     ["events.json", () => connection.ask(EVENTS_PATH)],
     ["load.json", () => connection.ask(LOAD_PATH)],
     ["history.json", () => connection.ask(HISTORY_PATH)],
-    ...(status.namespace ? [] : ofStandaloneGateways(status)),
+    ...connection.gateways(status).slice(0, MAX_PODS).flatMap(ofGateway),
   ]);
 }
 

@@ -46,6 +46,17 @@ metadata:
     app.kubernetes.io/component: access
 automountServiceAccountToken: false
 ---
+# No pod runs as this. "kubectl snafleet" asks for its tokens, so that no user's own credentials reach a manager.
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: snafleet-tracer
+  namespace: "snafleet"
+  labels:
+    app.kubernetes.io/name: snafleet
+    app.kubernetes.io/component: access
+automountServiceAccountToken: false
+---
 apiVersion: v1
 kind: ServiceAccount
 metadata:
@@ -6090,7 +6101,7 @@ rules:
     resources: ["*"]
     verbs: [get, list, watch]
   - apiGroups: [snafleet.io]
-    resources: [domains/drain, domains/free-lu, domains/standby-orders]
+    resources: [domains/drain, domains/free-lu, domains/standby-orders, domains/control, domains/ping, domains/trace]
     verbs: [create]
   - apiGroups: [""]
     resources: [serviceaccounts]
@@ -6099,6 +6110,35 @@ rules:
   - apiGroups: [""]
     resources: [serviceaccounts/token]
     resourceNames: [snafleet-viewer, snafleet-admin]
+    verbs: [create]
+  - apiGroups: [""]
+    resources: [services/proxy]
+    resourceNames: ["snafleet-managers:http"]
+    verbs: [get, create]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: snafleet-tracer
+  namespace: "snafleet"
+  labels:
+    app.kubernetes.io/name: snafleet
+    app.kubernetes.io/component: access
+rules:
+  # Every kind, and "domains", which stands for the admin API.
+  - apiGroups: [snafleet.io]
+    resources: ["*"]
+    verbs: [get, list, watch]
+  - apiGroups: [snafleet.io]
+    resources: [domains/trace-user-data]
+    verbs: [create]
+  - apiGroups: [""]
+    resources: [serviceaccounts]
+    resourceNames: [snafleet-viewer]
+    verbs: [get]
+  - apiGroups: [""]
+    resources: [serviceaccounts/token]
+    resourceNames: [snafleet-viewer, snafleet-tracer]
     verbs: [create]
   - apiGroups: [""]
     resources: [services/proxy]
@@ -6206,6 +6246,18 @@ metadata:
 roleRef: { apiGroup: rbac.authorization.k8s.io, kind: Role, name: snafleet-admin }
 subjects:
   - { kind: ServiceAccount, name: snafleet-admin, namespace: "snafleet" }
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: snafleet-tracer
+  namespace: "snafleet"
+  labels:
+    app.kubernetes.io/name: snafleet
+    app.kubernetes.io/component: access
+roleRef: { apiGroup: rbac.authorization.k8s.io, kind: Role, name: snafleet-tracer }
+subjects:
+  - { kind: ServiceAccount, name: snafleet-tracer, namespace: "snafleet" }
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

@@ -31,6 +31,7 @@ import type { Surroundings } from "../gateway.ts";
 import { Gateway } from "../gateway.ts";
 import { Readiness } from "../lifecycle/readiness.ts";
 import { type Family, familyOf } from "../links/implicit-links.ts";
+import { DiagnosisStreams } from "./diagnosis-streams.ts";
 import { DomainKeys } from "./domain-keys.ts";
 import { addGatewayMetrics } from "./gateway-metrics.ts";
 import { gatewayHttp } from "./http.ts";
@@ -76,6 +77,7 @@ export class GatewayProcess {
   readonly domain: string;
   readonly network: UdpNetwork;
   readonly usage: UsageStreams;
+  readonly diagnoses = new DiagnosisStreams(this);
   config: DomainConfig | undefined;
   /** What came with `config` from a manager, to be given back. */
   inForce: unknown;
@@ -253,6 +255,13 @@ export class GatewayProcess {
     const listeners = gateway.services.report(problemOf);
     const refusals = this.#refusals.list;
     const keys = this.keys.map(fingerprintOf);
-    return { ...gateway.report(), clientAddress: this.options.clientAddress, listeners, refusals, keys };
+    return {
+      ...gateway.report(),
+      clientAddress: this.options.clientAddress,
+      listeners,
+      refusals,
+      keys,
+      diagnoses: true,
+    };
   }
 }

@@ -19,6 +19,7 @@ import {
   managerMessageSchema,
   recallSchema,
 } from "../../protocol/messages.ts";
+import type { DiagnosisStreams } from "./diagnosis-streams.ts";
 import type { UsageStreams } from "./usage-streams.ts";
 
 const LOOKUP_EVERY_MS = 1000;
@@ -33,6 +34,7 @@ export interface ManagerContext {
   readonly config: DomainConfig | undefined;
   readonly inForce: unknown;
   readonly usage: UsageStreams;
+  readonly diagnoses: DiagnosisStreams;
   take(message: ManagerMessage): void;
   heard(answer: Heard): void;
 }
@@ -110,6 +112,8 @@ export class ManagerStreams {
           const { config, inForce } = this.context;
           return void sendMessage(socket, { type: "recalled", config, inForce });
         }
+        const callBack = () => connectToDomain(address, this.port, { domain, keys: [keyOfStream(socket)] });
+        if (this.context.diagnoses.take(message, callBack)) return undefined;
         const { data } = managerMessageSchema.safeParse(message);
         if (data) this.context.take(data);
         else if (!usage.take(message))

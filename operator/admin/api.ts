@@ -5,6 +5,14 @@ export const STATUS_PATH = `${API_ROOT}status`;
 export const OVERVIEW_PATH = `${API_ROOT}overview`;
 export const HISTORY_PATH = `${API_ROOT}history`;
 export const EVENTS_PATH = `${API_ROOT}events`;
+/** These pass a question on to one gateway. */
+export const GATEWAY_PATHS = {
+  listing: `${API_ROOT}listing`,
+  control: `${API_ROOT}control`,
+  ping: `${API_ROOT}ping`,
+  trace: `${API_ROOT}trace`,
+  traceUserData: `${API_ROOT}trace-user-data`,
+};
 
 /** The header that carries a token in place of Authorization, which the API server's proxy keeps for itself. */
 export const TOKEN_HEADER = "x-snafleet-token";

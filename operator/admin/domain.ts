@@ -1,7 +1,9 @@
 // What the admin API needs of a domain. The operator and standalone mode each supply it.
 import type { UncheckedResource } from "../../crds/kinds/kinds.ts";
+import type { DiagnosisQuestion } from "../../protocol/diagnosis-messages.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
 import type { Order } from "../leader/rounds.ts";
+import type { DiagnosisAnswer } from "../manager/diagnoses.ts";
 import type { QuorumStatus } from "../manager/quorum.ts";
 import type { WhyAbsent } from "../status/gateways.ts";
 import type { DomainUsage } from "../tracking/usage.ts";
@@ -24,6 +26,8 @@ export interface AdminDomain {
   /** The domain's events, newest first. */
   events(): Promise<DomainEvent[]>;
   order(order: Order): Promise<string[]>;
+  /** Puts a question to a gateway. `signal` is aborted once the asker has the whole answer, or has gone. */
+  diagnose(gateway: string, question: DiagnosisQuestion, signal: AbortSignal): Promise<DiagnosisAnswer>;
 }
 
 /** The API's "no", with the HTTP status that fits it. */

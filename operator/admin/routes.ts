@@ -2,7 +2,8 @@
 // mode. Each supplies an AdminDomain (domain.ts), so nothing here knows which of the two it runs in.
 //
 // Any manager answers a read, with or without a leader or quorum. An order, such as a drain or a switchover, is passed
-// to the leader. Freeing an LU goes straight to the LU's gateway. api.ts has the paths and the answers' shapes.
+// to the leader. Freeing an LU goes straight to the LU's gateway, as does a listing, control, ping or trace to the
+// gateway that it names. api.ts has the paths and the answers' shapes.
 //
 // A request passes three steps before its route: who calls, whether they have the right, and which domain they mean.
 // Each action that gets past them is logged with its caller.
@@ -26,6 +27,7 @@ import {
 } from "./api.ts";
 import { type AdminCaller, type AdminDomain, AdminRefusal } from "./domain.ts";
 import { addDrainRoute } from "./drain-route.ts";
+import { addGatewayRoutes } from "./gateway-routes.ts";
 import { History } from "./history.ts";
 import { addOrderRoute } from "./order-route.ts";
 import { absentGateways, overviewOf } from "./overview.ts";
@@ -56,6 +58,12 @@ export function tokenIn(headers: IncomingHttpHeaders): string | undefined {
 
 const actionOf = ({ method, routeOptions }: FastifyRequest) =>
   method === "GET" || method === "HEAD" ? undefined : routeOptions.url?.slice(API_ROOT.length);
+
+/** A ping may carry a password for the host. */
+function withoutCredentials(body: unknown): object {
+  const { credentials: _, ...rest } = (body ?? {}) as { credentials?: unknown };
+  return rest;
+}
 
 /**
  * Checks a request's caller, then finds its domain. In that order, a stranger cannot learn which namespaces have one.
@@ -93,12 +101,13 @@ export function addAdminApi(http: FastifyInstance, options: AdminOptions): void 
       reply.headers({ "cache-control": "no-store", "x-content-type-options": "nosniff" });
       admitted.set(request, await admit(request, options));
     });
-    api.addHook("onResponse", async (request, { statusCode: status }) => {
+    // An action is logged as its answer begins, since a trace's answer has no end.
+    api.addHook("onSend", async (request, { statusCode: status }) => {
       const action = actionOf(request);
       if (!action || !admitted.has(request)) return;
       const { caller, namespace } = admittedOf(request);
       const who = { caller: caller.name, credential: caller.credential };
-      const asked = status < 300 ? request.body : undefined;
+      const asked = status < 300 ? withoutCredentials(request.body) : undefined;
       options.log.info({ ...who, namespace, asked, status }, `was asked for ${action}`);
     });
     api.setErrorHandler((error: Error & { statusCode?: number }, _request, reply) => {
@@ -125,6 +134,7 @@ export function addAdminApi(http: FastifyInstance, options: AdminOptions): void 
     });
     api.get(EVENTS_PATH, async (request) => ({ events: await admittedOf(request).domain.events() }));
     addUsageRoutes(api, (request) => admittedOf(request).domain.usage());
+    addGatewayRoutes(api, (request) => admittedOf(request).domain);
     addDrainRoute(api, (order, request) => admittedOf(request).domain.order(order));
     addOrderRoute(api, (order, request) => admittedOf(request).domain.order(order));
   });

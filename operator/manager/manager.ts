@@ -6,7 +6,8 @@
 //
 // A stream that has shown its domain's key is sent the credentials and the configuration. Its first report binds it to
 // one gateway's name, and ends that gateway's earlier stream. It is dropped if it reports under another name, sends a
-// message that is not understood, or sends no report for SILENCE_MS.
+// message that is not understood, or sends no report for SILENCE_MS. A stream may instead carry the answer to a
+// user's question (diagnoses.ts).
 //
 // Invariant: a heartbeat is logged (heartbeat-log.ts) before it is answered. The gateway counts on the answer and the
 // leader on the log, so the log must never know less. protocol/standby-config.ts says what rests on that.
@@ -15,6 +16,7 @@ import type { AddressInfo, Socket } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import { createDomainServer, keyOfStream, receiveMessages, sendMessage } from "../../net/domain-stream.ts";
+import type { DiagnosisQuestion } from "../../protocol/diagnosis-messages.ts";
 import type { Credentials, DomainConfig } from "../../protocol/domain-config.ts";
 import {
   type GatewayMessage,
@@ -27,6 +29,7 @@ import {
 } from "../../protocol/messages.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import { DomainUsage } from "../tracking/usage.ts";
+import { Diagnoses } from "./diagnoses.ts";
 import { HeartbeatLog } from "./heartbeat-log.ts";
 import { majorityOf } from "./quorum.ts";
 import { isRelieved } from "./relief.ts";
@@ -76,6 +79,7 @@ const push = (stream: Socket, message: ManagerMessage) => sendMessage(stream, me
 
 export class Manager {
   readonly #heartbeatLogs = new Map<string, HeartbeatLog>();
+  readonly #diagnoses = new Diagnoses();
   readonly #options: ManagerOptions;
   readonly #domains = new Map<string, Domain>();
   readonly #recalls = new WeakMap<Socket, (answer?: Recalled) => void>();
@@ -159,6 +163,11 @@ export class Manager {
     return this.#domains.get(name)?.usage;
   }
 
+  /** Puts a user's question to a gateway. */
+  diagnose(name: string, gateway: string, question: DiagnosisQuestion, signal: AbortSignal) {
+    return this.#diagnoses.ask(this.#domains.get(name)?.gateways.get(gateway), question, signal);
+  }
+
   close(): void {
     this.#server.close();
     for (const name of this.#domains.keys()) this.forget(name);
@@ -198,6 +207,10 @@ export class Manager {
       this.#options.onChange(name);
     });
     receiveMessages(stream, (unchecked) => {
+      if (!identity && this.#diagnoses.take(stream, unchecked)) {
+        clearTimeout(silence);
+        return "stop";
+      }
       const { data: message } = gatewayMessageSchema.safeParse(unchecked);
       const recalled = !message && this.#recalls.has(stream) && recalledSchema.safeParse(unchecked).data;
       if (recalled) return void this.#recalls.get(stream)?.(recalled);

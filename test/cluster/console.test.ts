@@ -1,10 +1,12 @@
 // The admin API, the kubectl plugin and the console, as users with different rights meet them.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, rm, symlink } from "node:fs/promises";
+import { mkdtemp, readFile, rm, symlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { allListings } from "../../gateway/diagnosis/listings.ts";
+import { toEbcdic } from "../../sna/formats/ebcdic.ts";
 import { addUser } from "../support/kubernetes/kube-user.ts";
 import { accessibilityFaults, launchChromium, openPage, screenshot } from "../support/programs/browser.ts";
 import { SNAFLEET } from "../support/programs/demo.ts";
@@ -13,7 +15,7 @@ import { soon } from "./harness/domain.ts";
 import { ONE_OPERATOR, runningDomain, sessionAt } from "./harness/fixtures.ts";
 
 const domain = runningDomain("console", ONE_OPERATOR);
-const ROLES = { vera: "snafleet-viewer", ada: "snafleet-admin", nobody: undefined };
+const ROLES = { vera: "snafleet-viewer", ada: "snafleet-admin", tracy: "snafleet-tracer", nobody: undefined };
 const tokens = {};
 let folder: string;
 let browser: Awaited<ReturnType<typeof launchChromium>>;
@@ -54,13 +56,77 @@ test("without an identity the API gives nothing, even on loopback, and a read-on
     expect([route, await each((user) => statusOf(route, user))]).toEqual([route, [401, 401, 403, 200, 200]]);
   }
   // With no body, the one who is let in is told that the request is wrong.
-  for (const route of ["drain", "free-lu", "standby-orders"]) {
+  for (const route of ["drain", "free-lu", "standby-orders", "control", "ping", "trace"]) {
     expect([route, await each((user) => statusOf(route, user, "POST"))]).toEqual([route, [401, 401, 403, 403, 400]]);
   }
   expect(await statusOf("status?namespace=snafleet", "ada")).toBe(403);
   const onLoopback = 'fetch("http://127.0.0.1:9090/api/v1/status").then(({ status }) => console.log(String(status)))';
   expect(await domain.kubectl("exec", "deploy/snafleet-operator", "--", "node", "--eval", onLoopback)).toBe("401\n");
   expect(await domain.kubectl("exec", "deploy/snafleet-operator", "--", "snafleet", "doctor")).toContain("east-1");
+});
+
+test("a viewer, who may not exec, gets every listing from the whole fleet", async () => {
+  const canExec = run("kubectl", ["auth", "can-i", "create", "pods", "--subresource=exec"], { env: envOf("ada") });
+  await expect(canExec).rejects.toMatchObject({ stdout: "no\n" });
+  expect(await plugin("vera", "links")).toMatch(/^east-0 +HOSTA +Startup +up .*\neast-1 +HOSTA +Startup +up /m);
+  for (const name of Object.keys(allListings())) {
+    const answer = JSON.parse(await plugin("vera", name, "-n", domain.namespace, "-o", "json"));
+    expect(answer).toMatchObject({ gateways: [{ gateway: "east-0" }, { gateway: "east-1" }], errors: [] });
+  }
+  expect(await plugin("vera", "pus", "--gateway=east-1")).not.toContain("east-0");
+  await expect(plugin("vera", "links", "-A")).rejects.toThrow("needs the right to list snanodes in every namespace");
+});
+
+test("orders and pings take an admin, also by impersonation, and go to the gateway that is meant", async () => {
+  const as = (user) => ["-n", domain.namespace, `--as=system:serviceaccount:${domain.namespace}:${user}`];
+  const orders = ["stop link HOSTA --gateway=east-1", "switch-path", "clear connection east-0.c1", "ping NETA.VTAMA"];
+  for (const order of orders) {
+    await expect(plugin(undefined, ...order.split(" "), ...as("vera"))).rejects.toThrow(
+      "needs the Role snafleet-admin",
+    );
+  }
+  expect(await plugin(undefined, "ping", "NETA.VTAMA", "--gateway=east-1", ...as("ada"))).toContain("from NETA.EAST01");
+  await expect(plugin("ada", "stop", "link", "HOSTA")).rejects.toThrow(
+    "nothing was stopped: HOSTA is on east-0, east-1",
+  );
+  expect(await plugin("ada", "stop", "link", "HOSTA", "--gateway=east-1")).toBe("east-1: link HOSTA is stopped\n");
+  expect(await plugin("vera", "links")).toMatch(/^east-0 +HOSTA +Startup +up .*\neast-1 .* down .*by an operator/m);
+  expect(await plugin("ada", "start", "link", "HOSTA")).toContain("east-1: link HOSTA is started");
+  await soon(() => plugin("ada", "ping", "NETA.VTAMA", "--gateway=east-1"));
+  expect(await plugin("ada", "switch-path", "--gateway=east-0")).toMatch(/^east-0: RTP connection \w+ to NETA.VTAMA/);
+  await expect(plugin("ada", "clear", "connection", "east-0.c1")).rejects.toThrow(
+    /Context \S+, server https:\S+, namespace snafleet-console.*\nsnafleet: no gateway has a connection east-0.c1/,
+  );
+  await domain.ready();
+});
+
+test("a trace takes an admin, and only a tracer's has what users type", async () => {
+  const terminal = await sessionAt(`T000002@${await domain.addressOf("service/branches", 23)}`);
+  const traceOf = async (user, ...flags) => {
+    const file = join(folder, `${user}.pcap`);
+    // As a terminal does, Ctrl-C goes to the whole group of processes.
+    const trace = spawn("kubectl", ["snafleet", "trace", "-o", file, ...flags], {
+      env: { ...process.env, ...envOf(user) },
+      detached: true,
+    });
+    onTestFinished(() => trace.kill());
+    let said = "";
+    trace.stderr.on("data", (chunk) => {
+      said += chunk;
+    });
+    await soon(() => expect(said).toContain("Tracing east-0, east-1"));
+    await terminal.echo("opensesame");
+    await plugin("ada", "ping", "NETA.VTAMA", "--size=20000");
+    await soon(async () => expect((await readFile(file)).length).toBeGreaterThan(80_000));
+    process.kill(-trace.pid, "SIGINT");
+    expect([await once(trace, "close"), said]).toEqual([[0, null], expect.stringContaining("datagrams written")]);
+    return readFile(file);
+  };
+  await expect(plugin("vera", "trace")).rejects.toThrow("this needs the Role snafleet-admin");
+  await expect(plugin("ada", "trace", "--user-data")).rejects.toThrow("this needs the Role snafleet-tracer");
+  await expect(plugin("tracy", "switch-path")).rejects.toThrow("this needs the Role snafleet-admin");
+  expect((await traceOf("ada")).includes(toEbcdic("opensesame"))).toBe(false);
+  expect((await traceOf("tracy", "--user-data")).includes(toEbcdic("opensesame"))).toBe(true);
 });
 
 test("the plugin works from a user's machine, with a certificate or a token, and within the user's rights", async () => {
@@ -129,7 +195,10 @@ test("a report has the pods' logs and metrics and no secret, and says what its u
     return JSON.parse(await plugin(user, ...args));
   };
   const [whole, viewers] = await Promise.all([report(undefined), report("vera")]);
-  expect(whole).toMatchObject({ missing: [], files: expect.arrayContaining(["pods/east-0/log.txt", "events.json"]) });
+  expect(whole).toMatchObject({
+    missing: [],
+    files: expect.arrayContaining(["pods/east-0/log.txt", "gateways/east-1/links.json", "events.json"]),
+  });
   const text = await run("tar", ["-xzOf", whole.file]);
   const { key } = (await domain.get("secret/snafleet-domain")).data;
   for (const secret of [key, atob(key), ...Object.values(tokens)]) expect(text).not.toContain(secret);
@@ -139,6 +208,6 @@ test("a report has the pods' logs and metrics and no secret, and says what its u
   expect(samples.filter((line) => /TELLR\d|T0\d{5}|\d+\.\d+\.\d+\.\d+"/.test(line) && !/^nodejs_/.test(line))).toEqual(
     [],
   );
-  expect(viewers.files).toContain("status.txt");
+  expect(viewers.files).toEqual(expect.arrayContaining(["status.txt", "gateways/east-0/pus.json"]));
   expect(viewers.missing).toContainEqual(expect.stringMatching(/^pods: .*forbidden/));
 });

@@ -13,7 +13,8 @@ command also runs as \`kubectl snafleet COMMAND\`. An argument in \`<angle brack
 \`[square brackets]\` is optional.`;
 
 const KUBECTL_INTRODUCTION = `Any of these makes a command [call a cluster](console.md#which-cluster). None goes with \`--http-port\` or \`--url\`.
-\`ping\` has a \`--user\` and an \`-s\` of its own, so there they are \`--kube-user\` and \`--server\`.`;
+\`ping\` has an \`-s\` and a \`--user\` of its own, so it takes \`--server\`, \`--kube-user\`, \`--kube-username\` and
+\`--kube-password\`.`;
 
 const METRICS_INTRODUCTION = `<!-- Written by "make generate" from the metrics' help texts. -->
 # Metrics

@@ -12,9 +12,13 @@ metadata:
 roleRef: { apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: "system:auth-delegator" }
 subjects:
   - { kind: ServiceAccount, name: snafleet-operator, namespace: {{ quote .Release.Namespace }} }
+{{- /* What each Role may do besides looking. A trace with users' data shows passwords, so no other Role includes it. */}}
+{{- $actions := dict "snafleet-viewer" list
+  "snafleet-admin" (list "drain" "free-lu" "standby-orders" "control" "ping" "trace")
+  "snafleet-tracer" (list "trace-user-data") }}
 {{- range $namespace := append .Values.access.namespaces .Release.Namespace | uniq }}
-{{- range $name := list "snafleet-viewer" "snafleet-admin" }}
-{{- $admin := eq $name "snafleet-admin" }}
+{{- range $name := list "snafleet-viewer" "snafleet-admin" "snafleet-tracer" }}
+{{- $may := get $actions $name }}
 ---
 # No pod runs as this. "kubectl snafleet" asks for its tokens, so that no user's own credentials reach a manager.
 apiVersion: v1
@@ -40,9 +44,9 @@ rules:
   - apiGroups: [snafleet.io]
     resources: ["*"]
     verbs: [get, list, watch]
-  {{- if $admin }}
+  {{- if $may }}
   - apiGroups: [snafleet.io]
-    resources: [domains/drain, domains/free-lu, domains/standby-orders]
+    resources: [domains/{{ join ", domains/" $may }}]
     verbs: [create]
   {{- end }}
   - apiGroups: [""]
@@ -51,7 +55,7 @@ rules:
     verbs: [get]
   - apiGroups: [""]
     resources: [serviceaccounts/token]
-    resourceNames: [snafleet-viewer{{ if $admin }}, snafleet-admin{{ end }}]
+    resourceNames: [snafleet-viewer{{ if $may }}, {{ $name }}{{ end }}]
     verbs: [create]
   {{- if eq $namespace $.Release.Namespace }}
   {{- include "snafleet.callManagers" . | nindent 2 }}

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { OVERFLOW_WAIT_SECONDS } from "../../../gateway/admission/allocator.ts";
 import { OFFER_SECONDS } from "../../../gateway/admission/lu-search.ts";
 import { GROWTH_MS } from "../../../gateway/admission/wait-limit.ts";
-import { MAX_PING_SECONDS } from "../../../gateway/process/ping-route.ts";
+import { MAX_PING_SECONDS } from "../../../protocol/diagnosis-messages.ts";
 import { LIMITS } from "../../../gateway/services/tn3270/limits.ts";
 import { ATTEMPT_SECONDS } from "../../../gateway/targets/target-set.ts";
 import { PROMPT_SECONDS } from "../../../protocol/peers.ts";
