@@ -97,7 +97,7 @@ export function operatorMetrics(readings: Readings) {
     }),
     passes: new Counter({
       name: "snafleet_operator_passes_total",
-      help: "Passes over a domain, by queue (`reconcile`, `status`, `standby` or `fleet`) and outcome (`success` or `failure`).",
+      help: "Passes over a domain, by queue (`reconcile`, `status`, or a round of the leader's such as `standby` or `fleet`) and outcome (`success` or `failure`).",
       labelNames: ["queue", "outcome"],
       registers,
     }),

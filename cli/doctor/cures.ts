@@ -14,6 +14,18 @@ const BY_WORDS: [RegExp, string][] = [
     /the API server refuses its pod/,
     "Change the SnaNode's pod, such as its resources or securityContext, or the quota or policy that the message names.",
   ],
+  [
+    /is off, because/,
+    "Install this release's CRDs and the operator's Role: upgrade the chart, or apply crds/generated/.",
+  ],
+  [
+    /rotation is held/,
+    "Upgrade the pod that it names, and any other of that release. Until then the old key stays in use.",
+  ],
+  [
+    /is lost or spoiled/,
+    `Wait two minutes. If it lasts, check that the gateways reach the managers on TCP port ${MANAGER_PORT}.`,
+  ],
   [/its pod does not exist/, "Read the StatefulSet's events, which show a quota or a policy that refuses the pod."],
   [/stopped by an operator/, 'Start it again with "snafleet start link NAME" or "snafleet start pu NAME".'],
   [/cannot find the address/, "Correct the link's host in the SnaNode, or add that name to DNS."],

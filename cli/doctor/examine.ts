@@ -124,7 +124,7 @@ function manifestFaults({ resources, errors }: ServedStatus): Fault[] {
 }
 
 /** The faults that can remain when every gateway has reached the host. */
-function serviceFaults({ resources, managers, gateways }: ServedStatus): Fault[] {
+function serviceFaults({ resources, managers, gateways, notices = [] }: ServedStatus): Fault[] {
   if (gateways.length > 0 && gateways.every(({ report }) => report?.drain)) {
     return [faultAt("Service", "the domain", "every gateway drains, so none takes a logon")];
   }
@@ -148,6 +148,9 @@ function serviceFaults({ resources, managers, gateways }: ServedStatus): Fault[]
     ...(managers.quorum ? [] : [faultAt("Service", "the managers", few)]),
     ...unready,
     ...controllers,
+    ...notices.flatMap(({ type, resource, message }) =>
+      type === "Warning" ? faultAt("Service", resource, message) : [],
+    ),
   ];
 }
 

@@ -148,7 +148,9 @@ export const fleetFields = {
         .describe("How long users have to leave. Those that are left are then disconnected."),
     })
     .prefault({})
-    .describe("For a scale-in, a rollout, an eviction, `snafleet drain` and the removal of a LuPool."),
+    .describe(
+      "For a scale-in, a rollout, an eviction, `snafleet drain` and the deletion of this node or of what it serves.",
+    ),
   rollout,
   disruptionBudget: z
     .strictObject({

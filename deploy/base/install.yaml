@@ -4040,7 +4040,7 @@ spec:
               drain:
                 default: {}
                 description: For a scale-in, a rollout, an eviction, `snafleet drain`
-                  and the removal of a LuPool.
+                  and the deletion of this node or of what it serves.
                 properties:
                   deadlineSeconds:
                     default: 3600

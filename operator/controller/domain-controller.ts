@@ -30,6 +30,7 @@ import { domainNotices, subjectOf } from "./domain-notices.ts";
 import type { ResourceObject } from "./domain-view.ts";
 import { DomainWriter } from "./domain-writer.ts";
 import type { Installation } from "./installation.ts";
+import { isRotating } from "./key-rotation.ts";
 import { clusterLeaderContext } from "./leader-context.ts";
 import { isServing } from "./pod-state.ts";
 import { RecordKeeper, type RecordKeeperOptions } from "./record-keeper.ts";
@@ -135,7 +136,7 @@ export class DomainController {
   async #reconcile(): Promise<void> {
     const { view, installation } = this.#options;
     const record = await this.#keeper.prepare();
-    if (this.#keeper.isBusy) this.#passAgain();
+    if (!record || isRotating(record.secret)) this.#passAgain();
     if (!record) return this.#statusQueue.add(view.namespace);
     const resources = view.resources();
     const secret = (name: string) => view.secrets.get(view.namespace, name);

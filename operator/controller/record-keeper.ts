@@ -20,7 +20,6 @@ export interface RecordKeeperOptions extends DomainFacts {
 export class RecordKeeper {
   readonly #recovery: RecordRecovery;
   readonly #rotation = new KeyRotation();
-  #rebuilt?: RecordedConfig;
   #touches?: { done: number; nextAt: number };
 
   constructor(
@@ -40,30 +39,22 @@ export class RecordKeeper {
 
   /** Whether the record can be worked from. */
   get isSound(): boolean {
-    return this.#recovery.isOver && this.#rebuilt === undefined;
-  }
-
-  /** Whether another pass must follow soon, even if nothing changes. */
-  get isBusy(): boolean {
-    return !this.#recovery.isOver || isRotating(this.options.record.secret);
+    return this.#recovery.isOver;
   }
 
   /** What to compile from. There is nothing while the leader waits for the gateways. */
   async prepare(): Promise<{ config?: RecordedConfig; secret?: RecordedSecret } | undefined> {
     const { record } = this.options;
-    if (!this.#recovery.isOver) {
-      const { record: rebuilt, story } = (await this.#recovery.attempt()) ?? {};
-      if (story) this.tell({ resource: RECORD_RESOURCE, type: "Warning", reason: "RecordRebuilt", message: story });
-      this.#rebuilt = rebuilt;
-    } else await this.#rotate();
-    if (this.isBusy) await this.#hastenMounts();
-    if (!this.#recovery.isOver) return undefined;
-    return { config: this.#rebuilt ?? record.config, secret: record.secret };
+    if (this.isSound) await this.#rotate();
+    await this.#hastenMounts();
+    const recovered = await this.#recovery.attempt();
+    return recovered && { config: recovered.record ?? record.config, secret: record.secret };
   }
 
   /** Call this once what `prepare` gave has been compiled and recorded. */
   recorded(): void {
-    this.#rebuilt = undefined;
+    const message = this.#recovery.recorded();
+    if (message) this.tell({ resource: RECORD_RESOURCE, type: "Warning", reason: "RecordRebuilt", message });
   }
 
   async #rotate(): Promise<void> {
@@ -73,6 +64,7 @@ export class RecordKeeper {
       record.secret && this.#rotation.next(record.secret, request, keyHolders(this.options), performance.now());
     if (!next) return;
     await this.#record(next);
+    if (!isRotating(next)) this.#touches = undefined;
     const message = "Every gateway and manager has the new key, and none accepts the old one";
     if (!isRotating(next)) this.tell({ resource: SECRET_RESOURCE, type: "Normal", reason: "KeyRotated", message });
   }

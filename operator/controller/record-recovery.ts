@@ -1,4 +1,4 @@
-// What a leader does first if the domain's record was lost, or put back from a backup, while gateways run.
+// What a leader does first if the domain's record was lost, or put back from a backup or a snapshot, while gateways run.
 //
 // To compile from nothing would place PUs and give out pod ports anew, under users. So the leader waits until every
 // running gateway has called, and asks the one with the highest revision for its configuration and the last good
@@ -18,6 +18,8 @@ import { NO_CONFIG, type Recalled, type ReportingGateway } from "../manager/mana
 export const DISCOVERY_MS = 45_000;
 /** A kubelet refreshes a pod's files about once a minute, from a cache that may be as old again. */
 const NEW_KEY_MS = 120_000;
+/** Another manager may pass a revision on before the leader's cache has it. A record that stays behind was set back. */
+export const CACHE_LAG_MS = 5000;
 
 export interface RecoveryContext {
   record: Pick<DomainRecord, "config" | "secret" | "restored">;
@@ -66,25 +68,46 @@ export function configFromReports(gateways: ReportingGateway[], running: string[
 export class RecordRecovery {
   #waitUntil?: number;
   #keyWasLost = false;
+  /** Since when a gateway has run a later revision than the record's. */
+  #behindSince?: number;
   #outcome?: Recovered;
 
   constructor(private readonly context: RecoveryContext) {}
 
+  /** Whether the record can be worked from. */
   get isOver(): boolean {
-    return this.#outcome !== undefined;
+    return this.#outcome !== undefined && !this.#outcome.record;
   }
 
-  /** Gives nothing while the leader must wait, and then the same outcome each time. */
+  /** Gives nothing while the leader must wait, and then the same outcome until that has been `recorded`. */
   async attempt(): Promise<Recovered | undefined> {
+    const { record, now } = this.context;
+    if (!this.#outcome?.record) {
+      this.#behindSince = record.config && this.#isBehind ? (this.#behindSince ?? now()) : undefined;
+      if (this.#behindSince !== undefined && now() < this.#behindSince + CACHE_LAG_MS) return undefined;
+      if (this.#behindSince !== undefined) this.#outcome = undefined;
+    }
     this.#outcome ??= await this.#recover();
     return this.#outcome;
+  }
+
+  /** Gives the story of what was recorded, once. */
+  recorded(): string | undefined {
+    const story = this.#outcome?.story;
+    [this.#outcome, this.#waitUntil, this.#keyWasLost] = [{}, undefined, false];
+    return story;
+  }
+
+  get #isBehind(): boolean {
+    const { record, gateways } = this.context;
+    return gateways().some(({ report }) => report.revision > (record.config?.config.revision ?? -1));
   }
 
   async #recover(): Promise<Recovered | undefined> {
     const { record, now, ...context } = this.context;
     const running = context.running();
     const isSound = record.config && !record.restored && record.secret && !this.#keyWasLost;
-    if (isSound || running.length === 0) return {};
+    if ((isSound || running.length === 0) && !this.#isBehind) return {};
     if (!record.secret) {
       this.#keyWasLost = true;
       await context.recordNewKey();
@@ -94,8 +117,7 @@ export class RecordRecovery {
     const unheard = running.filter((name) => !gateways.some((each) => gatewayName(each) === name));
     if (unheard.length > 0 && now() < this.#waitUntil) return undefined;
 
-    const isBehind = (gateways[0]?.report.revision ?? -1) > (record.config?.config.revision ?? -1);
-    const rebuilt = isBehind ? await this.#rebuild(gateways, running) : undefined;
+    const rebuilt = this.#isBehind ? await this.#rebuild(gateways, running) : undefined;
     const story = [
       this.#keyWasLost && "The domain's key was lost, and a new one was made",
       rebuilt &&

@@ -19,9 +19,14 @@ function union(one: FieldSet, other: FieldSet): FieldSet {
   return all;
 }
 
+/** The field manager of a restore. That makes the whole object, so its fields say nothing of what anyone chose. */
+export const RESTORER = "kubectl-create";
+
+const isEdit = (entry: ManagedFields) => isPerson(entry) && entry.manager !== RESTORER;
+
 /** Those of these fields of the spec that a person has set. */
 export const setByHand = (entries: ManagedFields[], fields: string[]) =>
-  fields.filter((field) => entries.some((entry) => isPerson(entry) && entry.fieldsV1?.["f:spec"]?.[`f:${field}`]));
+  fields.filter((field) => entries.some((entry) => isEdit(entry) && entry.fieldsV1?.["f:spec"]?.[`f:${field}`]));
 
 /** Splits a person's fields into those that we take over, and those that stay theirs. */
 function divide(fields: FieldSet, kept: string[]): [taken: FieldSet, left: FieldSet] {

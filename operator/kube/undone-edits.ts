@@ -1,5 +1,6 @@
 // Which of other people's edits an apply of ours has undone. Any may have been a restriction, so each is reported.
 import { isDeepStrictEqual } from "node:util";
+import { RESTORER } from "./hand-edits.ts";
 import type { FieldSet, KubeObject } from "./objects.ts";
 
 const CONTENT = ["spec", "data", "rules", "subjects"] as const;
@@ -45,7 +46,8 @@ export function overwritten(before: KubeObject, after: KubeObject, manager: stri
   const others = (before.metadata.managedFields ?? []).filter((each) => each.manager !== manager && !each.subresource);
   return others.flatMap(({ manager: by, fieldsV1 = {} }) =>
     CONTENT.flatMap((part) => {
-      const fields = fieldsV1[`f:${part}`];
+      // Restored data is our own. A restored spec may hold a restriction that someone had added.
+      const fields = part === "data" && by === RESTORER ? undefined : fieldsV1[`f:${part}`];
       return fields ? [...changedIn(fields, before[part], after[part], part)].map((edit) => ({ ...edit, by })) : [];
     }),
   );

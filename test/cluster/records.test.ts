@@ -4,12 +4,13 @@ import { connectToDomain } from "../../net/domain-stream.ts";
 import { MANAGER_PORT, PEER_PORT } from "../../protocol/ports.ts";
 import { S3270 } from "../support/programs/s3270.ts";
 import { scratchFolder } from "../support/runner/scratch-folder.ts";
-import { shell } from "./harness/command.ts";
+import { run, shell } from "./harness/command.ts";
 import { soon } from "./harness/domain.ts";
 import { runningDomain, sessionAt } from "./harness/fixtures.ts";
 import { commandsUnder } from "./harness/manual.ts";
 
 const TWO_OPERATORS = "--set=operator.replicas=2";
+const OURS = "--selector=app.kubernetes.io/managed-by=snafleet";
 const domain = runningDomain("records", TWO_OPERATORS);
 
 const follow = (heading, folder = ".") =>
@@ -98,6 +99,8 @@ test("a namespace can be deleted in mid-drain with no operator, and a backup bri
   const folder = scratchFolder();
   const [key, addresses] = [await currentKey(), await services()];
   await follow("Back up", folder);
+  // A dump of the whole namespace also has these, whose owners will be stale.
+  const rest = await domain.kubectl("get", "statefulsets,pods,pdb,sa,roles,rolebindings", OURS, "--output=yaml");
   const users = await logOnUsers();
   await domain.kubectl("delete", "tn3270server/branches", "snanode/east");
   await soon(async () => expect((await record()).deletions).toHaveLength(2));
@@ -110,6 +113,10 @@ test("a namespace can be deleted in mid-drain with no operator, and a backup bri
   );
 
   await follow("Restore", folder);
+  // The pods are refused if their account has been collected by then.
+  await run("kubectl", ["create", "--filename=-"], { input: rest }).catch(({ stderr }) =>
+    expect(stderr).toMatch(/pods/),
+  );
   await domain.helm("--set=simulator.enabled=true", "--set=operator.replicas=1");
   await domain.becomes("hotstandby/tellers", { reason: "Protected" });
   await domain.becomes("tn3270server/branches", { reason: "Listening" });
@@ -117,4 +124,5 @@ test("a namespace can be deleted in mid-drain with no operator, and a backup bri
   const { message } = await domain.becomes("lupool/tellers", { reason: "Conflict" });
   expect(message).toContain("last good configuration is in force");
   await (await sessionAt(`TELLR001@${await domain.addressOf("service/branches", 23)}`)).echo("restored");
+  expect(await domain.kubectl("events")).not.toMatch(/Edit(Kept|Undone)/);
 });

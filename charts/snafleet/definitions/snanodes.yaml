@@ -822,7 +822,7 @@ spec:
                       minimum: 0
                       maximum: 86400
                 drain:
-                  description: For a scale-in, a rollout, an eviction, `snafleet drain` and the removal of a LuPool.
+                  description: For a scale-in, a rollout, an eviction, `snafleet drain` and the deletion of this node or of what it serves.
                   default: {}
                   type: object
                   properties:

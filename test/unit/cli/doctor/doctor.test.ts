@@ -124,3 +124,11 @@ test("with every gateway at the host, a full pool, a lost quorum, an unready kin
     "east-0",
   ]);
 });
+
+test("a kind that is off is a fault with a cure, and a deletion that drains is none", () => {
+  const notices = [
+    { resource: "Tn3270Server/old", type: "Normal", message: "Tn3270Server/old was deleted, and drains" },
+    { resource: "CustomResourceDefinition/lu0bridges", type: "Warning", message: "The kind is off, because of this" },
+  ];
+  expect(examine({ ...statusOf(), notices }).faults).toMatchObject([{ cure: expect.stringContaining("CRDs") }]);
+});

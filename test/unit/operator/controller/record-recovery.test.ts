@@ -1,7 +1,7 @@
 // A leader that finds no record, under real gateways in virtual time.
 import { expect, test } from "vitest";
 import { DomainCompiler } from "../../../../operator/controller/domain-compiler.ts";
-import { DISCOVERY_MS, RecordRecovery } from "../../../../operator/controller/record-recovery.ts";
+import { CACHE_LAG_MS, DISCOVERY_MS, RecordRecovery } from "../../../../operator/controller/record-recovery.ts";
 import { servedBy } from "../../../../protocol/served.ts";
 import { cicsDestination, hotStandby, luPool, snaNode, tn3270Server } from "../../../support/samples/resources.ts";
 import { VirtualFleet } from "../../../support/virtual/virtual-fleet.ts";
@@ -80,12 +80,25 @@ test("the leader waits for a gateway that is silent, and in the end names it", a
   );
 });
 
-test("a restored record gives way to what the gateways run, and a sound one is not questioned", async () => {
+test("a record that was set back gives way to what the gateways run, once it cannot be the cache that lags", async () => {
   const { fleet } = await runningFleet();
-  const record = { secret: SECRET, config: { config: { revision: 1 }, inForce: [] } };
-  expect(await recoveryAt(fleet, { record }).attempt()).toEqual({});
-  const { record: rebuilt } = await recoveryAt(fleet, { record: { ...record, restored: true } }).attempt();
-  expect(rebuilt.config).toEqual(fleet.config);
+  const record = { secret: SECRET, config: fleet.compiled };
+  const recovery = recoveryAt(fleet, { record });
+  expect([await recovery.attempt(), recovery.recorded()]).toEqual([{}, undefined]);
+  record.config = { config: { revision: 1 }, inForce: [] };
+  expect(await recovery.attempt()).toBeUndefined();
+  fleet.world.run(CACHE_LAG_MS);
+  expect([(await recovery.attempt()).record.config, recovery.isOver]).toEqual([fleet.config, false]);
+  expect([recovery.recorded(), recovery.isOver]).toEqual([expect.stringContaining("older than what runs"), true]);
+});
+
+test("a restored record is not worked from until the gateways have called", async () => {
+  const { fleet } = await runningFleet();
+  const recovery = recoveryAt(fleet, { record: { secret: SECRET, config: fleet.compiled, restored: true } });
+  fleet.silences = () => true;
+  expect(await recovery.attempt()).toBeUndefined();
+  fleet.silences = () => false;
+  expect(await recovery.attempt()).toEqual({});
 });
 
 test("a kind that cannot be read stays in force, and one that can is deleted", () => {

@@ -81,6 +81,17 @@ test("a new key ends the streams of the old one", async () => {
   await expect(gateway()).rejects.toThrow();
 });
 
+test("a second key ends no stream, and a key that is retired ends its own alone", async () => {
+  const old = await gateway();
+  old.send(1);
+  manager.publish("bank", publication(["new key", "bank's key"]));
+  (await gateway("bank", "new key")).send(2, 1);
+  await revisionsKept([1, 2]);
+  manager.publish("bank", publication("new key"));
+  await old.closed;
+  await revisionsKept([2]);
+});
+
 test("a restarted gateway's stream takes the place of its old one", async () => {
   const old = await gateway();
   old.send(1);
