@@ -62,7 +62,9 @@ const program = new Command("snafleet")
   .showHelpAfterError("(add --help for usage)")
   .exitOverride();
 
-const asked = process.argv[2] ?? "";
+const given = process.argv.slice(2);
+const args = given[0]?.startsWith("-") ? (await import("./remote/kubectl-options.ts")).withCommandFirst(given) : given;
+const asked = args[0] ?? "";
 const isNamedHere = Object.hasOwn(FIRST_COMMANDS, asked) || Object.hasOwn(LATER_COMMANDS, asked);
 const listings = isNamedHere ? {} : (await import("./commands/listings.ts")).listingCommands;
 const commands: Commands = { ...FIRST_COMMANDS, ...listings, ...LATER_COMMANDS };
@@ -79,7 +81,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await program.parseAsync();
+  await program.parseAsync(args, { from: "user" });
 } catch (error) {
   if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : EXIT_USAGE);
   console.error(`snafleet: ${error instanceof Error ? error.message : String(error)}`);

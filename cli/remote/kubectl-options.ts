@@ -87,6 +87,20 @@ export function kubectlArguments(choice: ClusterChoice): string[] {
   });
 }
 
+/** kubectl's users also write its options before the command, as in `-n bank status`. This puts the command first. */
+export function withCommandFirst(args: string[]): string[] {
+  const options = Object.values(OPTIONS).map(([flags]) => new Option(flags));
+  for (let index = 0; index < args.length; ) {
+    const argument = args[index] ?? "";
+    if (!argument.startsWith("-")) return [argument, ...args.toSpliced(index, 1)];
+    const flag = argument.startsWith("--") ? argument.split("=")[0] : argument.slice(0, 2);
+    const option = options.find(({ short, long }) => flag === short || flag === long);
+    if (!option) break;
+    index += option.required && argument === flag ? 2 : 1;
+  }
+  return args;
+}
+
 /** Lets a command change its arguments before commander reads them. */
 export function rewriteArguments(command: Command, rewrite: (args: string[]) => string[]): void {
   const parse = command.parseOptions.bind(command);

@@ -61,3 +61,16 @@ test("a cache keeps what it has through 410 Gone and an outage, then lists again
   expect(names()).toEqual(["third"]);
   expect(warnings).toEqual(["cannot watch pods: connection refused"]);
 });
+
+test("a watch that an overloaded server refuses goes on from where it was, with no new list", async () => {
+  const [stop, calls] = [new AbortController(), []];
+  const api = {
+    list: async () => calls.push("list") && { items: [], resourceVersion: "4" },
+    watch(_type, _selection, { resourceVersion }) {
+      if (calls.push(resourceVersion) === 2) throw new ApiError(429, "busy");
+      return stop.abort() ?? [];
+    },
+  };
+  await new WatchCache(POD, {}, () => {}).run(api, { warn() {} }, stop.signal, () => {});
+  expect(calls).toEqual(["list", "4", "4"]);
+});
