@@ -1,5 +1,5 @@
 // Deletes the children that the configuration no longer calls for, and last of all the record.
-import { isKind, keyOf, resourceKey } from "../../crds/kinds/kinds.ts";
+import { isKind, keyOf, ofKind, resourceKey } from "../../crds/kinds/kinds.ts";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { servedBy } from "../../protocol/served.ts";
 import { DOMAIN_OBJECT, GATEWAY_ACCOUNT } from "../children/identity.ts";
@@ -32,7 +32,7 @@ export class ChildSweeper {
       ...config.nodes.map(({ name }) => resourceKey("SnaNode", name)),
       ...served.map(({ kind, name }) => `${kind}/${name}`),
       // A SnaNode that is not in force keeps its pods. A listener's pod port may go to another, with other access rules.
-      ...[...present].filter((key) => key.startsWith("SnaNode/")),
+      ...ofKind(view.resources(), "SnaNode").map(keyOf),
     ]);
     let left = false;
     this.waits = false;
@@ -48,8 +48,8 @@ export class ChildSweeper {
       }
     }
     this.#earlier = wanted;
-    if (left && view.statefulSets.list(namespace).length > 0) return;
-    if (config.nodes.length > 0 || this.waits) return;
+    const mayHavePods = config.nodes.length > 0 || (left && view.statefulSets.list(namespace).length > 0);
+    if (mayHavePods || this.waits) return;
     for (const cache of [view.roleBindings, view.roles, view.accounts]) await this.#delete(cache, GATEWAY_ACCOUNT);
     // The ConfigMap goes last, since an operator of all namespaces serves this one for as long as that exists.
     if (isEmpty(config) && !left)

@@ -171,7 +171,7 @@ export class DomainWriter {
   #ownersOf(nodes: SnaNode[], present: KubeObject | undefined, { objects, installation }: Wanted): OwnerReference[] {
     if (!installation) return [];
     const own = this.#view.kinds.SnaNode.unavailable
-      ? (present?.metadata.ownerReferences ?? []).filter(({ kind }) => kind === "SnaNode")
+      ? (present?.metadata.ownerReferences ?? []).filter(({ apiVersion }) => apiVersion === API_VERSION)
       : nodes.flatMap((node) => objects.get(keyOf(node)) ?? []).map(referenceTo);
     return [...own, installation];
   }

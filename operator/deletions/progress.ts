@@ -1,10 +1,13 @@
 // How far the drain of a deleted resource has come, by the gateways' reports. Pure.
+import { isKind } from "../../crds/kinds/kinds.ts";
 import type { Deletion } from "../../protocol/deletions.ts";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
 import { servedBy } from "../../protocol/served.ts";
+import { isServedKind } from "../compile/served.ts";
 
-export const isOfNode = ({ kind }: Deletion) => kind === "SnaNode";
+/** An entry is of a resource that has gateways, or else of one that they serve. */
+export const isOfNode = ({ kind }: Deletion) => isKind(kind) && !isServedKind(kind);
 
 /** The SnaNodes whose gateways may have the resource's users. */
 export function nodesOf(deletion: Deletion, config: DomainConfig): string[] {

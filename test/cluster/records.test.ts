@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import { connectToDomain } from "../../net/domain-stream.ts";
 import { MANAGER_PORT, PEER_PORT } from "../../protocol/ports.ts";
+import { SNAFLEET } from "../support/programs/demo.ts";
 import { S3270 } from "../support/programs/s3270.ts";
 import { scratchFolder } from "../support/runner/scratch-folder.ts";
 import { run, shell } from "./harness/command.ts";
@@ -61,6 +62,7 @@ test("the key is rotated with no logon refused and no change of status, and the 
   await underHandedOnLogons(() => follow("Rotate the key"));
   expect([await conditions(), await domain.gatewayContainers()]).toEqual([before, containers]);
   for (const user of users) await user.echo("across the rotation");
+  expect(await run(SNAFLEET, ["lus", "TELLR001", "--namespace", domain.namespace])).toMatch(/TELLR001.*east-/);
 
   const key = await currentKey();
   const ports = [

@@ -3,7 +3,7 @@ import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { PeerNetwork } from "../../../../gateway/process/peer-network.ts";
 
-const common = { log: pino({ level: "silent" }), domain: "bank", key: "the domain's key", tn3270: {} };
+const common = { log: pino({ level: "silent" }), domain: "bank", keys: ["the domain's key"], tn3270: {} };
 
 /** A gateway of a domain whose one hub is at localhost, with its SNA at that address. */
 async function besideHub(address) {
