@@ -34,11 +34,13 @@ const ownPu = (prefix, idblk) => ({
   addresses: "1-4",
   luName: `${prefix}{replica:1}{address:3}`,
 });
-const { config, credentials } = new DomainHistory({
+const history = new DomainHistory({
+  draining: { maySurge: false },
   peerAddress: (_, replica) => ({ host: addressOf(replica), port: PEER_PORT }),
   directPort: (_, { fields }) => fields.port,
   secrets: () => ({ shop: TOKEN }),
-}).apply(
+});
+const { config, credentials } = history.apply(
   snaNode({ maxReplicas: 2, links: [link("HOSTA", HOST)] }),
   luPool("tellers", ownPu("T", "05E")),
   luPool("atms", ownPu("A", "05F")),
@@ -125,4 +127,24 @@ describe.each([
     const taken = await registration.accept();
     expect(await Array.fromAsync(taken.records())).toEqual([Buffer.from("order")]);
   });
+});
+
+test("the old gateway keeps its users when everything is deleted, and takes no new terminal", async () => {
+  await eventually(() => expect(sessions()).toBe(0));
+  const [user, late] = [new S3270(), new S3270()];
+  const stream = new SocketStream(connect(7000, addressOf(OLD)), log);
+  onTestFinished(() => [user.close(), late.close(), stream.destroy()]);
+  await user.connect(`T${OLD}003@${addressOf(OLD)}:3270`);
+  await user.logOn();
+  const program = new BridgeProgram().attach(stream).open(`ATM${OLD}`);
+  await eventually(() => expect(program.isUp(`ATM${OLD}`)).toBe(true));
+
+  const deleted = history.apply().config;
+  await writeFile(join(running.folder, "config"), JSON.stringify(deleted));
+  await eventually(() => expect(running.gateways[OLD].config.revision).toBe(deleted.revision));
+  await user.echo("still here");
+  const message = program.send(`ATM${OLD}`, "CASH");
+  await eventually(() => expect(message.told).toEqual(["DELIVERED"]));
+  await late.connect(`T${OLD}004@${addressOf(OLD)}:3270`).catch(() => {});
+  await late.waitFor("snafleet:");
 });
