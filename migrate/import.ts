@@ -7,26 +7,29 @@
 // 3. The writers, which know no product, make names unique, fill the gaps and give manifests.
 // 4. The YAML is parsed again, and checked as `snafleet validate` would check it.
 //
-// Nothing about SNA is dropped or guessed in silence. What cannot be carried over gets a warning with its place, and a
-// value that the files lack and the user must supply is marked as a placeholder. A statement that would be carried over
-// but cannot be read is an error, and then no manifest is written at all.
+// Access is never wider than it was, unless one of the first warnings says so, and nothing about SNA is dropped or guessed
+// in silence. What cannot be carried over gets a warning with its place, and a value that the files lack and the user must
+// supply is marked as a placeholder. A statement that would be carried over but cannot be read is an error, and then no
+// manifest is written at all.
 import { dirname } from "node:path";
 import { checkContents } from "../manifests/check.ts";
 import { excessOf } from "../manifests/documents.ts";
 import { MAX_FILE_BYTES } from "../manifests/files.ts";
-import { type Finding, isError } from "../manifests/finding.ts";
+import { isError } from "../manifests/finding.ts";
 import { parseManifests } from "../manifests/manifests.ts";
 import type { Source } from "../manifests/sources.ts";
 import { Vtamlst } from "../sna/vtamlst/vtamlst.ts";
-import { type GatewayDraft, gatewayDraft } from "./draft/drafts.ts";
+import { type GatewayDraft, gatewayDraft, poolsOf } from "./draft/drafts.ts";
 import { HostDefinitions } from "./draft/host.ts";
-import { Notes } from "./draft/notes.ts";
+import { type Note, Notes } from "./draft/notes.ts";
 import { type Format, type Recognised, recognise } from "./readers/formats.ts";
 import { isNode, readIbmServer } from "./readers/ibm/server.ts";
 import { applyResponse, readAcg, readNodeConfig } from "./readers/ibm/stanzas.ts";
 import { readIos } from "./readers/ios/router.ts";
 import type { Stanza } from "./readers/stanza.ts";
 import { readSunLink } from "./readers/sunlink.ts";
+import { readTelnetProfile } from "./readers/zos/profile.ts";
+import { accessByListener, audienceOf } from "./writers/access.ts";
 import { destinationManifests } from "./writers/destination-manifests.ts";
 import { ImportedDomain, type ImportOptions } from "./writers/domain.ts";
 import { downstreamSpec, settleControllers } from "./writers/downstream.ts";
@@ -63,12 +66,20 @@ function ibmServers(sources: Recognised[], host: HostDefinitions, notes: Notes):
   return servers.map(({ file, stanzas }) => readIbmServer(stanzas, file, host, notes));
 }
 
-function gatewaysIn(sources: Recognised[], host: HostDefinitions, notes: Notes): GatewayDraft[] {
+function gatewaysIn(
+  sources: Recognised[],
+  host: HostDefinitions,
+  notes: Notes,
+  { symbol }: ImportOptions,
+): GatewayDraft[] {
   const of = (...formats: Format[]) => sources.filter(({ format }) => formats.includes(format));
   const described = [
     ...of("ios").flatMap(({ text, file }) => readIos(text, file, host, notes)),
     ...ibmServers(of("acg", "nodeConfig"), host, notes),
     ...of("sunLink").map(({ text, file }) => readSunLink(text, file, host, notes)),
+    ...of("telnetProfile").map(({ text, file }, n) =>
+      readTelnetProfile(text, file, { symbols: symbol, number: n }, notes),
+    ),
   ].filter(
     ({ cpName, dlur, links, pus, destinations, dlsw, downstream }) =>
       cpName ||
@@ -83,31 +94,41 @@ function gatewaysIn(sources: Recognised[], host: HostDefinitions, notes: Notes):
 }
 
 function manifestsOf(gateways: GatewayDraft[], domain: ImportedDomain): ManifestDraft[] {
-  const pools = new PoolManifests(domain);
   for (const gateway of gateways) claimNames(gateway, domain);
-  for (const gateway of gateways) pools.claimPoolNames(gateway);
   for (const gateway of gateways) settleControllers(gateway, domain);
+  const access = accessByListener(gateways, domain.notes);
+  const ofControllers = gateways.flatMap(({ downstream }) => downstream.controllers.flatMap(({ lus = [] }) => lus));
+  const offered = [...access.values()].flatMap(({ pools }) => pools);
+  const pools = new PoolManifests(
+    domain,
+    new Set([...offered, ...ofControllers.flatMap(({ lu, pool }) => lu?.pool ?? pool ?? [])]),
+  );
+  const placed = gateways.flatMap(({ pus, place }) => poolsOf(pus).map((pool) => ({ pool, place })));
+  pools.claimPoolNames(placed, (pool) => audienceOf(pool, access));
   const nodes = gateways.map((gateway) => ({ gateway, node: nodeManifest(gateway, domain) }));
   return nodes.flatMap(({ gateway, node }) => {
     const luPools = pools.of(gateway, node.name);
     return [
       { ...node, spec: { ...node.spec, downstream: downstreamSpec(gateway, pools.resources, domain) } },
       ...luPools,
-      ...gateway.listeners.flatMap((each) => listenerManifest(each, node.name, pools.resources, domain) ?? []),
+      ...gateway.listeners.flatMap((each) => {
+        const its = access.get(each);
+        return (its && listenerManifest(each, its, node.name, pools.resources, domain)) ?? [];
+      }),
       ...destinationManifests(gateway.destinations, node.name, node.netId, domain),
     ];
   });
 }
 
 /** Gives the manifests and the notes on them. If a file cannot be read with certainty, it gives only the errors. */
-export function importSources(sources: Source[], options: ImportOptions = {}): { yaml: string; findings: Finding[] } {
+export function importSources(sources: Source[], options: ImportOptions = {}): { yaml: string; findings: Note[] } {
   const notes = new Notes();
   const files = sources.map(({ file }) => file);
   const recognised = sources.flatMap((source) => recognise(source, notes));
-  const vtamlst = new Vtamlst();
+  const vtamlst = new Vtamlst(options.symbol);
   for (const { text, file, format } of recognised) if (format === "vtam") vtamlst.add(text, file);
   const host = new HostDefinitions(vtamlst, notes);
-  const gateways = gatewaysIn(recognised, host, notes);
+  const gateways = gatewaysIn(recognised, host, notes, options);
   const errors = notes.all(files).filter(isError);
   if (errors.length > 0) return { yaml: "", findings: errors };
   if (recognised.length === 0) throw new Error("none of these files is a configuration that snafleet knows");

@@ -7,6 +7,7 @@ import { readSources } from "../../manifests/sources.ts";
 import { importSources } from "../../migrate/import.ts";
 import type { ImportOptions } from "../../migrate/writers/domain.ts";
 import { fitting, portNumber, repeated } from "../shell/options.ts";
+import { symbolOption } from "../shell/symbol-option.ts";
 
 const upperCase = (read: (text: string) => string) => (text: string) => read(text.toUpperCase());
 const cpName = upperCase(fitting(qualifiedName));
@@ -21,7 +22,9 @@ function hostOption(text: string, earlier: ImportOptions["host"] = []): ImportOp
 
 export function define(command: Command): void {
   command
-    .description("write manifests from Cisco, IBM and SunLink configurations and VTAM definitions")
+    .description(
+      "write manifests from Cisco, IBM and SunLink configurations, z/OS Telnet profiles and VTAM definitions",
+    )
     .argument("<file...>", "files, folders of them, or - for standard input")
     .option(
       "--host <[link=]address>",
@@ -49,10 +52,16 @@ export function define(command: Command): void {
       "number the Tn3270Servers' ports from here, as `run` and `demo` need with one address",
       portNumber,
     )
+    .addOption(symbolOption())
     .action(async (paths: string[], options: ImportOptions) => {
       const { yaml, findings } = importSources(await readSources(paths), options);
       process.stdout.write(yaml);
-      for (const finding of findings) console.error(formatFinding(finding));
+      const first = findings.filter(({ concernsUsers }) => concernsUsers).length;
+      for (const [n, finding] of findings.entries()) {
+        if (first > 0 && n === 0) console.error("Read these first. They concern who may connect, or what they get:");
+        if (first > 0 && n === first) console.error("The rest:");
+        console.error(formatFinding(finding));
+      }
       if (findings.some(isError)) process.exitCode = 1;
     });
 }

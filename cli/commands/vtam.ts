@@ -7,15 +7,19 @@ import { readSources } from "../../manifests/sources.ts";
 import { compare } from "../../migrate/vtam/compare.ts";
 import { writeDefinitions } from "../../migrate/vtam/definitions.ts";
 import { type Needs, needsOf } from "../../migrate/vtam/needs.ts";
+import { isVtamlst } from "../../sna/vtamlst/statements.ts";
+import type { Symbols } from "../../sna/vtamlst/symbols.ts";
 import { Vtamlst } from "../../sna/vtamlst/vtamlst.ts";
 import { fitting, repeated } from "../shell/options.ts";
 import { asJson, counted, printFindings } from "../shell/output.ts";
+import { symbolOption } from "../shell/symbol-option.ts";
 
 interface Options {
   filename: string[];
   check?: string[];
   prefix: string;
   json?: boolean;
+  symbol?: Symbols;
 }
 
 const prefix = z.string().regex(/^[A-Z@#$][A-Z0-9@#$]{0,4}$/, "must be the start of an SNA name, of 1 to 5 characters");
@@ -33,10 +37,11 @@ async function readNeeds(paths: string[]): Promise<Needs> {
   return needs;
 }
 
-async function check(needs: Needs, paths: string[], json: boolean): Promise<void> {
-  const sources = await readSources(paths);
+async function check(needs: Needs, paths: string[], { json, symbol }: Options): Promise<void> {
+  // A folder may hold other files too, such as ATCCON00.
+  const sources = (await readSources(paths)).filter(({ found, text }) => !found || isVtamlst(text));
   const files = sources.map(({ file }) => file);
-  const vtamlst = new Vtamlst();
+  const vtamlst = new Vtamlst(symbol);
   for (const { text, file } of sources) vtamlst.add(text, file);
   if (!vtamlst.statements.some(({ operation }) => /^(?:VBUILD|PU|PORT)$/.test(operation)))
     throw new Error(printable(`${paths.join(", ")}: there is no VBUILD, PU or PORT statement of VTAM's`));
@@ -58,11 +63,13 @@ export function define(command: Command): void {
     .requiredOption("-f, --filename <path>", "a manifest file, a folder of them, or -; may be repeated", repeated)
     .option("--check <file...>", "compare with these definitions: files, folders of them, or -")
     .option("--prefix <name>", "starts the names of the members that it writes", fitting(prefix), "SNAF")
+    .addOption(symbolOption())
     .option("--json", "with --check, write the result as JSON")
     .action(async (options: Options) => {
       if (options.json && !options.check) command.error("error: --json needs --check");
+      if (options.symbol && !options.check) command.error("error: --symbol needs --check");
       const needs = await readNeeds(options.filename);
-      if (options.check) return check(needs, options.check, options.json ?? false);
+      if (options.check) return check(needs, options.check, options);
       const { text, warnings } = writeDefinitions(needs, options.prefix);
       process.stdout.write(text);
       printFindings([...needs.warnings, ...warnings]);

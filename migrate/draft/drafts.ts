@@ -7,15 +7,19 @@
 // A reader leaves absent what its source does not say. The writers then settle a draft in place: they take out what
 // clashes, and point PUs at the links that remain.
 //
+// A listener's rules say what the old product gave each client, and know nothing of how our own rules work.
+//
 // A pool is known by its object, and not by its name, which may be absent or change. So LUs, listeners and rules must
 // share the one object that a PoolSet gives.
+import type { PoolLuType } from "../../crds/fields/lu-layout.ts";
 import type { SnaNodeSpec } from "../../crds/kinds/sna-node.ts";
 import type { Tn3270ServerSpec } from "../../crds/kinds/tn3270-server.ts";
 import type { Place } from "../../manifests/finding.ts";
+import { EVERYONE, type Range } from "./ranges.ts";
 
 type Link = SnaNodeSpec["links"][number];
 
-export type LuType = "Display" | "Printer";
+export type LuType = PoolLuType;
 export type Tuning = Partial<Record<"livenessSeconds" | "retrySeconds" | "retries" | "maxBtuSize", number>>;
 
 /** Where a LAN link led. */
@@ -40,8 +44,9 @@ export interface PoolDraft {
   label: string;
   /** The name that clients ask for. Absent, one is made up. */
   name?: string;
-  type: LuType;
   byNameOnly?: boolean;
+  /** False if a display's printer can be had by its own name or the pool's too. */
+  associateOnly?: false;
   /** No listener may offer the pool: its LUs are for programs or controllers. */
   withheld?: boolean;
   about: string;
@@ -51,10 +56,12 @@ export interface LuDraft {
   address: number;
   place: Place;
   pool: PoolDraft;
+  type: LuType;
   /** Absent for a dynamic LU, which takes its name from the PU's seed. */
   name?: string;
   dynamic?: boolean;
-  partner?: { address: number; name: string };
+  /** The display's printer, which is of the same PU and pool. */
+  printer?: LuDraft;
 }
 
 export interface PuDraft {
@@ -69,21 +76,39 @@ export interface PuDraft {
   lus: LuDraft[];
 }
 
-export interface RuleDraft {
-  from?: string[];
-  pools?: PoolDraft[];
-  lus?: string[];
+export type DefaultPools = Partial<Record<"Display" | "Printer", PoolDraft>>;
+
+/** The LUs that a client may have. */
+export interface GrantDraft {
+  /** The pools that serve it when it asks for no name, unless they are `byNameOnly`. */
+  pools: PoolDraft[];
+  /** Further pools, which it must ask for, or whose LUs it must. */
+  byName?: PoolDraft[];
+  lus?: LuDraft[];
+  /** Set if `pools` are just these, so that the client need not be confined. */
+  defaults?: DefaultPools;
 }
+
+export interface RuleDraft {
+  from: Range;
+  /** Absent, the clients are refused. */
+  grant?: GrantDraft;
+}
+
+/** A packet filter in front of a port. The first entry that matches decides, and a client that matches none is refused. */
+export type PacketFilter = { from: Range; admits: boolean }[];
 
 export interface ListenerDraft {
   place: Place;
   /** The address that clients call, if the source has one. */
   address?: string;
   port: number;
+  /** Every pool that it may offer. */
   pools: PoolDraft[];
-  defaults: Partial<Record<LuType, PoolDraft>>;
+  defaults: DefaultPools;
+  /** The first that matches decides, and a client that matches none is refused. */
   rules: RuleDraft[];
-  otherwise?: "Deny";
+  filter?: PacketFilter;
   maxSessionsPerClient?: number;
   tls?: { clientCertificates?: "Required" };
   settings: { [Field in keyof Tn3270ServerSpec]?: Partial<Tn3270ServerSpec[Field]> };
@@ -103,6 +128,7 @@ export interface DestinationDraft {
   address?: string;
   port: number;
   targets: TargetDraft[];
+  filter?: PacketFilter;
   settings: object;
 }
 
@@ -165,6 +191,18 @@ export function listenerDraft(place: Place, port: number, pools: PoolDraft[] = [
   return { place, port, pools, defaults: {}, rules: [], settings: {} };
 }
 
+/** The grant of a client that gets a default pool's LU, or any other of these pools' by name. */
+export function openGrant(all: PoolDraft[], defaults: DefaultPools): GrantDraft {
+  return { pools: Object.values(defaults).filter((pool) => pool !== undefined), byName: all, defaults };
+}
+
+/** A listener that gives these PUs' LUs to anyone. */
+export function openListener(place: Place, pus: PuDraft[], displays: PoolDraft | undefined): ListenerDraft {
+  const pools = poolsOf(pus).filter(({ withheld }) => !withheld);
+  const rules = [{ from: EVERYONE, grant: openGrant(pools, { Display: displays }) }];
+  return { ...listenerDraft(place, TELNET_PORT, pools), rules };
+}
+
 export const TELNET_PORT = 23;
 
 export const passesThrough = ({ downstream }: GatewayDraft) => downstream.controllers.some(({ lus }) => !lus);
@@ -176,35 +214,37 @@ export class PoolSet {
   readonly #pools = new Map<string, PoolDraft>();
 
   get(wanted: PoolDraft, key = wanted.label): PoolDraft {
-    const pool = this.#pools.get(`${wanted.type} ${key}`) ?? wanted;
-    this.#pools.set(`${wanted.type} ${key}`, pool);
+    const pool = this.#pools.get(key) ?? wanted;
+    this.#pools.set(key, pool);
     return pool;
   }
 
-  named(name: string, type: LuType): PoolDraft {
-    return this.get({ label: name, name, type, about: `The pool ${name}.` });
+  named(name: string): PoolDraft {
+    return this.get({ label: name, name, about: `The pool ${name}.` });
   }
 
   byName(type: LuType): PoolDraft {
-    const about = `${type}s that a client must ask for by their own names.`;
-    return this.get({ label: type === "Printer" ? "printers" : "named", type, byNameOnly: true, about });
+    const [label, what] = type === "Printer" ? ["printers", "Printers"] : ["named", "LUs"];
+    return this.get({ label, byNameOnly: true, about: `${what} that a client must ask for by their own names.` });
   }
 
-  withheld(type: LuType): PoolDraft {
-    return this.get({
-      label: "other",
-      type,
-      withheld: true,
-      about: "LUs for programs or controllers, and not for TN3270 clients.",
-    });
+  /** For LUs that rules name one by one. A pool that is `byNameOnly` would not serve a client that asks for no name. */
+  nailed(): PoolDraft {
+    return this.get({ label: "nailed", about: "LUs that the access rules give to their own clients." });
+  }
+
+  withheld(): PoolDraft {
+    const about = "LUs for programs or controllers, and not for TN3270 clients.";
+    return this.get({ label: "other", withheld: true, about });
   }
 
   general(): PoolDraft {
-    return this.get({ label: "terms", type: "Display", about: "Displays for clients that ask for no name." });
+    return this.get({ label: "terms", about: "Displays for clients that ask for no name." });
   }
 
-  /** The pools that clients know by this name. */
-  called(name: string): PoolDraft[] {
-    return [...this.#pools.values()].filter((pool) => pool.name === name);
+  /** The pool that clients know by this name. */
+  called(name: string): PoolDraft | undefined {
+    const pool = this.#pools.get(name);
+    return pool?.name === name ? pool : undefined;
   }
 }

@@ -3,7 +3,7 @@ import { host } from "../../crds/fields/ip-addresses.ts";
 import { qualifiedName, SNA_NAME, seedTemplate, snaName } from "../../crds/fields/names.ts";
 import { formatPlace } from "../../manifests/finding.ts";
 import { unqualified } from "../../sna/formats/ebcdic.ts";
-import { luTypeOf } from "../../sna/vtamlst/logmodes.ts";
+import { type HostLuType, luTypeOf } from "../../sna/vtamlst/logmodes.ts";
 import { START_OPTIONS, type Statement } from "../../sna/vtamlst/statements.ts";
 import { numberOf, operandOf, type Pu, placeOf, type Vtamlst } from "../../sna/vtamlst/vtamlst.ts";
 import {
@@ -11,11 +11,9 @@ import {
   gatewayDraft,
   type LuDraft,
   type LuType,
-  listenerDraft,
+  openListener,
   PoolSet,
   type PuDraft,
-  poolsOf,
-  TELNET_PORT,
   type Tuning,
 } from "./drafts.ts";
 import type { Notes } from "./notes.ts";
@@ -24,9 +22,14 @@ export const MAX_IMPORTED_PUS = 2048;
 export const EVERY_ADDRESS = Array.from({ length: 255 }, (_, n) => n + 1);
 
 /** An LU as the host has it: defined under a name, or else made when it is first used. */
-export type DefinedLu = Omit<LuDraft, "pool"> & { type?: LuType };
+export type DefinedLu = Omit<LuDraft, "pool" | "type"> & { type?: HostLuType };
 
 const READ_OPERANDS = new Set(["IDBLK", "IDNUM", "CPNAME", "NETID", "LUSEED", "LUGROUP", "LOCADDR", "PUTYPE"]);
+const NEEDED = new Set([START_OPTIONS, "PU", "LU", "LUGROUP", "PORT", "GROUP", "MODEENT"]);
+/** Statements that only begin or end others, or lay out a listing. */
+const FRAMING = new Set(["VBUILD", "MODETAB", "MODEEND", "END", "TITLE", "PRINT", "EJECT", "SPACE"]);
+export const NO_RULES =
+  "these files do not say who may use which LU, so the listener admits anyone: give it access rules";
 const STAYS = "it stays at the host";
 const WHY_NOT: Record<string, string> = {
   PU: "it is no gateway's own PU. To make a pool of its LUs, import the VTAM definitions alone",
@@ -102,36 +105,48 @@ export class HostDefinitions {
     draft.nodeId ??= pu.nodeId;
     if (draft.direct) draft.direct.maxData ??= numberOf(operandOf(pu, "MAXDATA"));
     if (seed && seedTemplate().safeParse(seed).success) draft.seed ??= seed;
-    else if (seed) this.notes.notCarried(placeOf(pu, "LUSEED"), "LUSEED", "a seed must end in ## or ###");
+    else if (seed && !seed.includes("&"))
+      this.notes.users.notCarried(placeOf(pu, "LUSEED"), "LUSEED", "a seed needs ## or ###, after its first character");
 
     const group = operandOf(pu, "LUGROUP");
     for (const model of this.vtamlst.luGroups.get(group ?? "") ?? []) this.#carried.add(model);
     return EVERY_ADDRESS.flatMap((address): DefinedLu[] => {
       const lu = this.#carry(pu.lus.get(address));
       if (lu) return [{ address, place: lu, name: lu.name, type: this.#typeOf(lu, pu) }];
-      return group ? [{ address, place: pu, dynamic: true }] : [];
+      return group && !pu.leftOut.has(address) ? [{ address, place: pu, dynamic: true }] : [];
     });
   }
 
   /**
-   * Holds the LUs that a gateway's own file lists against the host's. It notes each difference, and marks as dynamic
-   * those that the host makes when they are used.
+   * The type that a client may have an LU as, if the host or the `fallback` gives one. An LU 0 or a dependent LU 6.2 has
+   * none, and a note says so.
    */
-  compare(draft: PuDraft): void {
+  deviceType({ type, name, place }: DefinedLu, fallback: LuType): LuType | undefined {
+    if (type !== "LU 0" && type !== "LU 6.2") return type ?? fallback;
+    const cure = type === "LU 0" ? "a Lu0Bridge or a controller can use it" : "snafleet has only independent ones";
+    this.notes.users.about(place, "", name ?? "", ` is an ${type} and no display, so no listener offers it: ${cure}`);
+    return undefined;
+  }
+
+  /**
+   * Holds the LUs that a gateway's own file lists against the host's, and gives those by address. It notes each difference,
+   * and marks as dynamic those that the host makes when they are used.
+   */
+  compare(draft: PuDraft, lus: Omit<LuDraft, "pool" | "type">[]): Map<number, DefinedLu> {
     const theirs = new Map(this.lusOf(draft)?.map((lu) => [lu.address, lu]));
-    for (const lu of draft.lus) {
+    for (const lu of lus) {
       const { name, dynamic, place } = theirs.get(lu.address) ?? {};
       lu.dynamic = dynamic;
-      if (place && name && name !== lu.name)
-        this.notes.warn(
-          lu.place,
-          `LU ${lu.name} keeps its name, but the host calls it ${name} (${formatPlace(place)})`,
-        );
-      theirs.delete(lu.address);
-      theirs.delete(lu.partner?.address ?? 0);
+      if (!place || !name || name === lu.name) continue;
+      const after = ` keeps its name, but the host calls it ${name} (${formatPlace(place)})`;
+      this.notes.about(lu.place, "LU ", lu.name ?? "", after, "renamed LU");
     }
-    for (const { name, place } of theirs.values())
-      if (name) this.notes.notCarried(place, `LU ${name}`, `the gateway's PU ${draft.name} has no LU at its address`);
+    const ours = new Set(lus.map(({ address }) => address));
+    for (const { name, place, address } of theirs.values()) {
+      if (name && !ours.has(address))
+        this.notes.notCarried(place, `LU ${name}`, "the gateway's PU has no LU at its address");
+    }
+    return theirs;
   }
 
   /**
@@ -152,31 +167,37 @@ export class HostDefinitions {
     const pools = new PoolSet();
     const pus = switched.filter(hasLus).map((pu) => {
       const draft: PuDraft = { name: pu.name, place: pu, direct: {}, lus: [] };
-      const lus = this.lusOf(draft) ?? [];
-      // Beside dynamic LUs, a static one is there for the client that needs its name.
-      const pooled = ({ type, dynamic }: DefinedLu) => dynamic || (type !== "Printer" && !pu.operands.has("LUGROUP"));
-      draft.lus = lus.map((lu) => ({ ...lu, pool: pooled(lu) ? pools.general() : pools.byName(lu.type ?? "Display") }));
+      draft.lus = (this.lusOf(draft) ?? []).map((lu) => {
+        // Beside dynamic LUs, a static one is there for the client that needs its name.
+        const pooled = lu.dynamic || (lu.type !== "Printer" && !pu.operands.has("LUGROUP"));
+        const type = this.deviceType(lu, pooled ? "Display" : "Any");
+        if (!type) return { ...lu, type: "Display", pool: pools.withheld() };
+        return { ...lu, type, pool: pooled ? pools.general() : pools.byName(type) };
+      });
       return draft;
     });
     if (!pus[0]) return gateways;
     const first = gateways[0] ?? gatewayDraft(about, pus[0].place);
-    const listener = listenerDraft(first.place, TELNET_PORT, poolsOf(pus));
-    listener.defaults.Display = listener.pools.find((pool) => !pool.byNameOnly);
+    const listener = openListener(first.place, pus, pools.general());
+    if (listener.pools.length > 0) this.notes.users.warn(first.place, NO_RULES);
     return [{ ...first, pus, listeners: [listener] }, ...gateways.slice(1)];
   }
 
   /** Notes the statements that were not carried over. Call it last, when the readers and writers have taken theirs. */
   noteTheRest(): void {
-    for (const defect of this.vtamlst.defects) this.notes.warn(defect, defect.message);
+    // A mistake may have cost an LU, but for a symbol in a statement that no gateway needs.
+    for (const defect of this.vtamlst.defects)
+      (NEEDED.has(defect.symbolIn ?? "LU") ? this.notes.users : this.notes).warn(defect, defect.message);
+    this.#carry(this.vtamlst.startOptions);
     const groups = new Set([...this.#carried].map((statement) => operandOf(statement, "LUGROUP")));
     for (const statement of this.vtamlst.statements) {
       const { name, operation, operands } = statement;
-      if (operation === "VBUILD" || (operation === "LUGROUP" && groups.has(name))) continue;
+      if (FRAMING.has(operation) || name.includes("&") || (operation === "LUGROUP" && groups.has(name))) continue;
       const what = operation === START_OPTIONS ? "start options" : `${operation} ${name}`.trim();
       if (!this.#carried.has(statement)) this.notes.notCarried(statement, what, this.#whyNot(statement));
       else if (operation === "PU" || operation === "LU") {
         const others = [...operands.keys()].filter((key) => !READ_OPERANDS.has(key));
-        if (others.length > 0) this.notes.once(statement, `${operation}: only the host needs ${others.join(", ")}`);
+        this.notes.list(statement, `${operation}: only the host needs `, others);
       }
     }
   }
@@ -199,14 +220,14 @@ export class HostDefinitions {
 
   #ofPort(key: string): string | undefined {
     const { port, groups = [] } = this.vtamlst.enterpriseExtender ?? {};
-    return operandOf(groups[0], key) ?? operandOf(this.#carry(port), key);
+    return operandOf(this.#carry(groups[0]), key) ?? operandOf(this.#carry(port), key);
   }
 
-  #typeOf(lu: Statement, pu: Pu): LuType | undefined {
-    const { logmode, type } = luTypeOf(this.vtamlst, lu, pu);
-    this.#carry(this.vtamlst.modes.get(logmode ?? ""));
-    if (logmode && !type)
-      this.notes.once(lu, `the logmode ${logmode} is not among these files, so its LU is taken for a display`);
+  #typeOf(lu: Statement, pu: Pu): HostLuType | undefined {
+    const { logmode, entry, type } = luTypeOf(this.vtamlst, lu, pu);
+    this.#carry(entry);
+    const unknown = "an LU whose logmode is not among these files is taken for a 3270: add the table that has ";
+    if (logmode && !type) this.notes.users.list(lu, unknown, [logmode]);
     return type;
   }
 }

@@ -1,6 +1,6 @@
 // Tells which product a file is from, by its lines and not by its name, so that the right reader gets it.
 //
-// A reader turns one product's text into GatewayDrafts. ios/ reads Cisco's commands. ibm/ and sunlink.ts read keywords
+// A reader turns one product's text into GatewayDrafts. ios/ reads Cisco's commands, and zos/ a Telnet profile. ibm/ and sunlink.ts read keywords
 // with parameters, which they hold as Stanzas. VTAM's definitions are read by sna/vtamlst.
 //
 // Each statement that concerns SNA ends in one of three ways:
@@ -11,6 +11,7 @@
 //
 // A reader never quotes a whole line, which may hold a password.
 import type { Source } from "../../manifests/sources.ts";
+import { isVtamlst } from "../../sna/vtamlst/statements.ts";
 import type { Notes } from "../draft/notes.ts";
 
 const IOS_MARKS = [
@@ -32,28 +33,36 @@ const MARKS = {
   nodeConfig: /^\s*\[(?:define|set)_\w+\]/i,
   acg: /^\s*\w+\s*=\s*\(\s*(?:$|\w+\s*=)/,
   sunLink: /^\s*(?:(?:PU2|QLLCLINE|SDLCLINE|TRLINE?|LLC|LU)\s+(?:NAME|PU_NAME)\s*=|EOS\s+\S+;|(?:PU2|QLLCLINE)$)/i,
-  vtam: /^\s*(?:[\w@#$]{1,8}\s+)?(?:(?:VBUILD|PORT|GROUP|PU|LU|APPL|MODEENT|TRLE)\s+\w+=|(?:LUGROUP|MODETAB)(?:\s|$))|^(?:\S{0,71},)?(?:SSCPID|SSCPNAME)=/i,
+  vtam: /^\s*(?:[\w@#$&.():]{1,40}\s+)?(?:(?:VBUILD|PORT|GROUP|PU|LU|APPL|MODEENT|TRLE)\s+\w+=|(?:LUGROUP|MODETAB)(?:\s|$))|^\s*(?:\S{0,71},)?(?:SSCPID|SSCPNAME)=/i,
   ios: new RegExp(`^(?:[\\w.()-]{1,80}[#>])?[-\\s]*(?:${IOS_MARKS.map(({ source }) => source).join("|")})`, "i"),
 };
 
-export type Format = keyof typeof MARKS;
+/** A Telnet profile shares words such as LUGROUP with VTAM, so these marks decide for the whole file. */
+const TELNET_PROFILE =
+  /^[ \t]*(?:(?:END)?TELNET(?:GLOBALS|PARMS)|BEGINVTAM|ENDVTAM|END(?:S?LUGROUP|DEFAULTLUS))(?:[ \t;]|$)/im;
+
+export type Format = keyof typeof MARKS | "telnetProfile";
 export type Recognised = Source & { format: Format };
 
-const FORMATS = Object.keys(MARKS) as Format[];
+const FORMATS = Object.keys(MARKS) as (keyof typeof MARKS)[];
 const MARK_LENGTH = 200;
 const UNKNOWN =
-  "is no Cisco IOS configuration, VTAM definition, IBM ACG or sna_node.cfg file, or SunLink sunpu2.config";
+  "is no Cisco IOS configuration, VTAM definition, IBM ACG or sna_node.cfg file, z/OS Telnet profile, or SunLink sunpu2.config";
 
 /**
  * Gives a file with its format. A router's configuration and VTAM definitions may share a file: that gives two parts,
  * each of which keeps its lines' numbers.
  */
 export function recognise({ file, text, found }: Source, notes: Notes): Recognised[] {
+  if (TELNET_PROFILE.test(text)) return [{ file, text, format: "telnetProfile" }];
   const lines = text.split("\n");
   const marks = lines.map((line) =>
     FORMATS.find((format) => MARKS[format].test(line.slice(0, MARK_LENGTH).replaceAll("\t", " ").trimEnd())),
   );
-  const [first, second, third] = new Set(marks.filter((format) => format !== undefined));
+  const formats = new Set(marks.filter((format) => format !== undefined));
+  // A start list may have no mark, and another product's file may have one by chance.
+  if (formats.size === Number(formats.has("vtam"))) formats[isVtamlst(text) ? "add" : "delete"]("vtam");
+  const [first, second, third] = formats;
   const problem = text.trim() === "" ? "is empty" : UNKNOWN;
   if (!first && found) notes.warn({ file }, `${problem}, and is passed over`);
   else if (!first) notes.error({ file }, problem);

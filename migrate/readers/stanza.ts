@@ -2,6 +2,9 @@
 import type { Place } from "../../manifests/finding.ts";
 import type { Notes } from "../draft/notes.ts";
 
+/** The parameters that may keep someone out. */
+const PROTECTS = /SECUR|SSL|CERT|AUTH|FILTER|CIPHER|ENCRYPT|ALLOW/;
+
 export class Stanza {
   readonly fields = new Map<string, string[]>();
   readonly children: Stanza[] = [];
@@ -54,8 +57,8 @@ export class Stanza {
   /** Lists the parameters that nothing has asked for, by name alone. */
   noteUnread(notes: Notes): void {
     for (const key of this.#repeated) notes.warn(this.place, `${this.keyword}: only the last ${key} counts`);
-    const unread = this.#unread();
-    if (unread.length > 0) notes.once(this.place, `${this.keyword}: no field takes ${unread.join(", ")}`);
+    for (const key of this.#unread())
+      (PROTECTS.test(key) ? notes.users : notes).list(this.place, `${this.keyword}: no field takes `, [key]);
   }
 
   #unread(): string[] {

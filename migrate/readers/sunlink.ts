@@ -1,14 +1,7 @@
 // SunLink's sunpu2.config: directives of KEY=value pairs, each ended by a semicolon.
-import {
-  type GatewayDraft,
-  gatewayDraft,
-  listenerDraft,
-  PoolSet,
-  type PuDraft,
-  poolsOf,
-  TELNET_PORT,
-} from "../draft/drafts.ts";
-import type { HostDefinitions } from "../draft/host.ts";
+import type { HostLuType } from "../../sna/vtamlst/logmodes.ts";
+import { type GatewayDraft, gatewayDraft, openListener, PoolSet, type PuDraft } from "../draft/drafts.ts";
+import { type HostDefinitions, NO_RULES } from "../draft/host.ts";
 import type { Notes } from "../draft/notes.ts";
 import { Stanza } from "./stanza.ts";
 import { asAddress, asName, asNodeId, asNumber, refuse } from "./values.ts";
@@ -16,6 +9,14 @@ import { asAddress, asName, asNodeId, asNumber, refuse } from "./values.ts";
 const TOKEN = /\/\/.*|(\w+)[ \t]*=[ \t]*("[^"\n]*"|[^\s,;]*)|[^\s,;]+|[;\n]/g;
 const LINES = new Set(["QLLCLINE", "SDLCLINE", "TRLINE", "TRLIN", "LLC"]);
 const DEFAULT_POOL = "PUBLIC";
+const LU_TYPES: Record<string, HostLuType> = {
+  0: "LU 0",
+  1: "Printer",
+  2: "Display",
+  3: "Printer",
+  6: "LU 6.2",
+  6.2: "LU 6.2",
+};
 
 function directivesOf(text: string, file: string, notes: Notes): Stanza[] {
   const directives: Stanza[] = [];
@@ -60,10 +61,16 @@ export function readSunLink(text: string, file: string, host: HostDefinitions, n
   function readLu(directive: Stanza): void {
     const { place } = directive;
     const pu = pus.get(directive.word("PU_NAME") ?? "") ?? refuse("its PU_NAME names no PU2 before it");
-    const [name, address] = [asName(directive.get("NAME"), "NAME"), asAddress(directive.get("LOCADDR"), "LOCADDR")];
-    const type = asNumber(directive.get("LUTYPE") ?? "2", "LUTYPE", 0, 3);
-    const pool = type === 2 ? pools.named(DEFAULT_POOL, "Display") : pools.byName(type === 0 ? "Display" : "Printer");
-    pu.lus.push({ name, address, place, pool });
+    const name = asName(directive.get("NAME"), "NAME");
+    const stated = LU_TYPES[directive.get("LUTYPE") ?? "2"] ?? refuse("LUTYPE must be 0, 1, 2, 3 or 6.2");
+    if (stated === "LU 6.2" && Number(directive.get("LOCADDR") ?? 0) === 0) {
+      notes.notCarried(place, `LU ${name}`, "it is an independent LU, and a program uses the gateway's own");
+      return;
+    }
+    const lu = { name, address: asAddress(directive.get("LOCADDR"), "LOCADDR"), place };
+    const type = host.deviceType({ ...lu, type: stated }, "Display");
+    const pool = type === "Display" ? pools.named(DEFAULT_POOL) : type ? pools.byName(type) : pools.withheld();
+    pu.lus.push({ ...lu, type: type ?? "Display", pool });
   }
 
   for (const directive of directivesOf(text, file, notes)) {
@@ -76,9 +83,15 @@ export function readSunLink(text: string, file: string, host: HostDefinitions, n
     else notes.notCarried(place, "a directive", "it is none that snafleet knows");
   }
   gateway.pus = [...pus.values()];
-  for (const pu of gateway.pus) host.compare(pu);
-  const listener = listenerDraft({ file }, TELNET_PORT, poolsOf(gateway.pus));
-  listener.defaults.Display = pools.called(DEFAULT_POOL)[0];
+  for (const pu of gateway.pus) {
+    const theirs = host.compare(pu, pu.lus);
+    for (const lu of pu.lus) {
+      const defined = theirs.get(lu.address);
+      if (defined && !lu.pool.withheld && !host.deviceType(defined, lu.type)) lu.pool = pools.withheld();
+    }
+  }
+  const listener = openListener({ file }, gateway.pus, pools.called(DEFAULT_POOL));
+  if (listener.pools.length > 0) notes.users.warn({ file }, NO_RULES);
   gateway.listeners.push(listener);
   return gateway;
 }

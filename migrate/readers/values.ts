@@ -1,8 +1,10 @@
 // Values as old configurations write them. Each throws `Unreadable`, and does not quote what it was given.
-import { isIPv4 } from "node:net";
+import { isIP, isIPv4 } from "node:net";
 import { host } from "../../crds/fields/ip-addresses.ts";
 import { qualifiedName, SNA_NAME } from "../../crds/fields/names.ts";
+import { plainAddress } from "../../io/addresses.ts";
 import { Unreadable } from "../draft/notes.ts";
+import { ipv4Bits, type Range, rangeOf } from "../draft/ranges.ts";
 
 export function refuse(message: string): never {
   throw new Unreadable(message);
@@ -39,16 +41,12 @@ export function asHost(text: string | undefined, what: string): string {
   return host.safeParse(text?.toLowerCase()).data ?? refuse(`${what} must be an IP address or a host name`);
 }
 
-/** An address and its mask as a CIDR range. */
-export function asRange(address: string | undefined, mask = "255.255.255.255"): string {
-  const [bytes = [], maskBytes = []] = [asIpv4(address, "the client's address"), asIpv4(mask, "the mask")].map((each) =>
-    each.split(".").map(Number),
-  );
-  const [, ones] = /^(1*)0*$/.exec(maskBytes.map((byte) => byte.toString(2).padStart(8, "0")).join("")) ?? [];
+/** A client's address, with its mask if it is of IPv4. */
+export function asRange(text: string | undefined, mask = "255.255.255.255"): Range {
+  const address = plainAddress(text ?? "");
+  if (isIP(address) === 6) return rangeOf(address);
+  asIpv4(address, "the client's address");
+  const [, ones] = /^(1*)0*$/.exec(ipv4Bits(asIpv4(mask, "the mask"))) ?? [];
   if (ones === undefined) refuse("the mask has a gap, so it is no CIDR range");
-  const network = bytes.map((byte, n) => byte & (maskBytes[n] ?? 0)).join(".");
-  return ones.length === 32 ? network : `${network}/${ones.length}`;
+  return rangeOf(`${address}/${ones.length}`);
 }
-
-/** Sorts CIDR ranges with the narrower first, since the first access rule that matches decides. */
-export const narrowerFirst = (a: string, b: string) => Number(b.split("/")[1] ?? 128) - Number(a.split("/")[1] ?? 128);

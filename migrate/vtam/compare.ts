@@ -3,20 +3,19 @@ import { isIPv4 } from "node:net";
 import { errorAt, type Finding, formatPlace, type Place } from "../../manifests/finding.ts";
 import { modelString } from "../../sna/3270/model-string.ts";
 import { unqualified } from "../../sna/formats/ebcdic.ts";
-import { luTypeOf } from "../../sna/vtamlst/logmodes.ts";
+import { type HostLuType, luTypeOf } from "../../sna/vtamlst/logmodes.ts";
 import type { Statement } from "../../sna/vtamlst/statements.ts";
 import { modelFits, numberOf, operandOf, type Pu, placeOf, type Vtamlst } from "../../sna/vtamlst/vtamlst.ts";
 import { formatAddresses } from "../draft/folding.ts";
+import { someOf } from "../draft/notes.ts";
+import { fitsSeed, type Lus, seedOf } from "./needed-lus.ts";
 import {
   type ControlPoint,
   calledThrough,
   type LinkTimers,
-  type Lus,
-  luNameAt,
   type NeededPu,
   type Needs,
   SAPADDR,
-  seedOf,
   TIMER_FIELDS,
 } from "./needs.ts";
 
@@ -34,7 +33,18 @@ const DISPLAYS = ["3278", "3279"].flatMap((type) =>
   [2, 3, 4, 5].flatMap((model) => [`${type}-${model}-E`, `${type}-${model}`]),
 );
 /** The device types that TN3270E clients ask for. */
-const DEVICE_TYPES = { Display: [...DISPLAYS, "DYNAMIC"], Printer: ["3287-1"] };
+const DEVICE_TYPES: Record<Lus["type"], string[]> = {
+  Display: [...DISPLAYS, "DYNAMIC"],
+  Printer: ["3287-1"],
+  Any: [...DISPLAYS, "DYNAMIC", "3287-1"],
+  "LU 0": [],
+};
+const KINDS = {
+  Display: "a display",
+  Printer: "a printer",
+  Any: "for a display or a printer",
+  "LU 0": "a bridge's LU 0",
+};
 const MODELS_SHOWN = 4;
 
 const idText = (pu: Pu) =>
@@ -135,8 +145,12 @@ class Comparison {
     if (operandOf(pu, "ISTATUS") === "INACTIVE")
       this.#warn(at("name", `the host leaves ${name} inactive`), pu, "ISTATUS");
 
-    for (const lus of ours.lus) lus.dynamic ? this.#dynamicLus(lus, pu) : this.#staticLus(lus, pu);
-    const used = new Set(ours.lus.flatMap((lus) => lus.addresses));
+    // A pair is in one LuPool, though the host may predefine only its printer.
+    const isPredefined = ({ paired, names }: Lus) =>
+      paired && [...names].every(([at, name]) => pu.lus.get(at)?.name === name);
+    for (const lus of ours.lus)
+      lus.dynamic && !isPredefined(lus) ? this.#dynamicLus(lus, pu) : this.#staticLus(lus, pu);
+    const used = new Set(ours.lus.flatMap(({ names }) => [...names.keys()]));
     const [spare, ...more] = [...pu.lus].filter(([address]) => !used.has(address));
     if (!spare || !isOurs) return;
     const addresses = formatAddresses([spare, ...more].map(([address]) => address));
@@ -144,28 +158,39 @@ class Comparison {
   }
 
   #staticLus(lus: Lus, pu: Pu): void {
-    const { addresses, type, field, at } = lus;
-    const missing = addresses.filter((address) => !pu.lus.has(address));
+    const { names, type, offered, field, at } = lus;
+    const missing = [...names.keys()].filter((address) => !pu.lus.has(address));
     if (missing.length > 0)
       this.#mismatch(at("addresses", `the host's ${pu.name} has no LU at ${formatAddresses(missing)}`), pu);
-    const pairs = [...pu.lus].filter(([address]) => addresses.includes(address));
-    const renamed = pairs.filter(([address, lu]) => lu.name !== luNameAt(lus, address));
+    const pairs = [...pu.lus].filter(([address]) => names.has(address));
+    const renamed = pairs.filter(([address, lu]) => lu.name !== names.get(address));
     for (const [address, lu] of renamed.slice(0, 1)) {
-      const message = `the LU at address ${address} of ${pu.name} is ${luNameAt(lus, address)}, but the host calls it ${lu.name}`;
+      const message = `the LU at address ${address} of ${pu.name} is ${names.get(address)}, but the host calls it ${lu.name}`;
       this.#mismatch(at(field, message + others(renamed.length)), lu);
     }
     const idle = pairs.filter(([, lu]) => operandOf(lu, "ISTATUS") === "INACTIVE");
     for (const [, lu] of idle.slice(0, 1))
       this.#warn(at("addresses", `the host leaves ${lu.name} inactive${others(idle.length)}`), lu, "ISTATUS");
-    const retyped = pairs.filter(([, lu]) => (luTypeOf(this.vtamlst, lu, pu).type ?? type) !== type);
+    function suits(theirs: HostLuType | undefined): boolean {
+      if (theirs === undefined || theirs === type) return true;
+      // An LU that no listener offers may be for a controller's device, of whatever kind.
+      return theirs === "LU 0" || theirs === "LU 6.2" ? !offered && type !== "LU 0" : type === "Any";
+    }
+    const retyped = pairs.filter(([, lu]) => !suits(luTypeOf(this.vtamlst, lu, pu).type));
     for (const [, lu] of retyped.slice(0, 1)) {
-      const message = `${lu.name} is a ${type.toLowerCase()}, but its logmode ${luTypeOf(this.vtamlst, lu, pu).logmode} is not for one`;
-      this.#mismatch(at("addresses", message + others(retyped.length)), lu, "DLOGMOD");
+      const message = `${lu.name} is ${KINDS[type]}, but its logmode ${luTypeOf(this.vtamlst, lu, pu).logmode} is not for one`;
+      // A bridge's application may well bind with a logmode of its own.
+      this.#mismatch(
+        at("addresses", message + others(retyped.length)),
+        lu,
+        "DLOGMOD",
+        type === "LU 0" ? "warning" : "error",
+      );
     }
   }
 
   #dynamicLus(lus: Lus, pu: Pu): void {
-    const { addresses, field, at } = lus;
+    const { names, field, at } = lus;
     const [group, seed, wanted] = [operandOf(pu, "LUGROUP"), operandOf(pu, "LUSEED"), seedOf(lus)];
     if (!group || !seed) {
       this.#mismatch(
@@ -179,12 +204,12 @@ class Comparison {
     else this.#models(lus, group);
     if (!wanted)
       this.#warn(at(field, `no seed gives these names, and the host names the LUs by ${seed}`), pu, "LUSEED");
-    else if (wanted !== seed)
+    else if (!fitsSeed(lus, seed))
       this.#mismatch(at(field, `${pu.name} has the LU seed ${wanted}, but the host has LUSEED=${seed}`), pu, "LUSEED");
     const twin = this.#bySeed.get(seed)?.find((other) => other !== pu);
     if (twin)
       this.#mismatch(at(field, `the host gives the seed ${seed} of ${pu.name} to ${twin.name} too`), twin, "LUSEED");
-    const fixed = addresses.filter((address) => pu.lus.has(address));
+    const fixed = [...names.keys()].filter((address) => pu.lus.has(address));
     if (fixed[0])
       this.#mismatch(
         at("addresses", `the LUs at ${formatAddresses(fixed)} are dynamic, but the host predefines them`),
@@ -197,15 +222,22 @@ class Comparison {
     if (this.#groupsSeen.has(`${group} ${type}`)) return;
     this.#groupsSeen.add(`${group} ${type}`);
     const models = this.vtamlst.luGroups.get(group) ?? [];
-    const wanted = DEVICE_TYPES[type].map((device) => modelString(`IBM-${device}`, true));
-    const missing = wanted.filter((model) => !models.some(({ name }) => modelFits(name, model)));
-    if (missing.length === 0) return;
-    const more = missing.length > MODELS_SHOWN ? ` and ${missing.length - MODELS_SHOWN} more` : "";
-    const message = `TN3270E clients ask for the models ${missing.slice(0, MODELS_SHOWN).join(", ")}${more}, which the LUGROUP ${group} lacks: add them, or a model named @`;
+    function lacking(bindImage: boolean) {
+      const wanted = DEVICE_TYPES[type].map((device) => modelString(`IBM-${device}`, bindImage));
+      const missing = wanted.filter((model) => !models.some(({ name }) => modelFits(name, model)));
+      return { missing: someOf(missing, MODELS_SHOWN), all: missing.length === wanted.length };
+    }
+    const [extended, plain] = [lacking(true), lacking(false)];
+    if (!extended.missing && !plain.missing) return;
+    const [who, missing] = extended.missing
+      ? ["TN3270E clients", extended.missing]
+      : ["clients without BIND-IMAGE", plain.missing];
+    const more = extended.missing && plain.missing ? `. Clients without BIND-IMAGE also ask for ${plain.missing}` : "";
+    const message = `${who} ask for the models ${missing}, which the LUGROUP ${group} lacks: add them, or a model named @${more}`;
     const statement = this.vtamlst.statements.findLast(
       ({ name, operation }) => operation === "LUGROUP" && name === group,
     );
-    this.#mismatch(at("name", message), statement, undefined, missing.length === wanted.length ? "error" : "warning");
+    this.#mismatch(at("name", message), statement, undefined, extended.all ? "error" : "warning");
   }
 
   application({ lu, at }: Needs["applications"][number]): void {
@@ -300,8 +332,12 @@ export function compare(needs: Needs, vtamlst: Vtamlst, files: string[]): Differ
     );
   if (needs.pathSwitch) comparison.pathSwitch(needs.pathSwitch, needs.standby);
   comparison.identity(needs);
-  const defects = vtamlst.defects.map(
-    ({ message, ...place }): Finding => ({ ...errorAt(place, message), severity: "warning" }),
+  // A symbol is named once, though a thousand statements may have it.
+  const distinct = Map.groupBy(vtamlst.defects, (defect) => (defect.symbolIn ? defect.message : defect));
+  const defects = [...distinct.values()].flatMap((same) =>
+    same
+      .slice(0, 1)
+      .map(({ file, line, message }): Finding => ({ ...errorAt({ file, line }, message), severity: "warning" })),
   );
   return [...defects, ...comparison.differences];
 }

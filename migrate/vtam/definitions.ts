@@ -1,28 +1,24 @@
 // The VTAMLST members that a domain needs, as input for IEBUPDTE.
 import { isIPv4 } from "node:net";
-import { luNameFromSeed } from "../../crds/fields/names.ts";
-import { expandTemplate } from "../../crds/fields/templates.ts";
 import type { Finding } from "../../manifests/finding.ts";
 import { comment, type Operands, statement } from "./cards.ts";
-import {
-  type ControlPoint,
-  calledThrough,
-  linkTestSeconds,
-  luNameAt,
-  type NeededPu,
-  type Needs,
-  SAPADDR,
-  seedOf,
-} from "./needs.ts";
+import { fitsSeed, nameBySeed, seedOf } from "./needed-lus.ts";
+import { type ControlPoint, calledThrough, linkTestSeconds, type NeededPu, type Needs, SAPADDR } from "./needs.ts";
 
 /** Logmodes of IBM's own table, ISTINCLM. */
-const LOGMODES = { Display: "D4C32XX3", Printer: "SCS" };
+const LOGMODES = { Display: "D4C32XX3", Printer: "SCS", Any: "D4C32XX3", "LU 0": "IBM3600" };
 /** VTAM numbers the lines of an AUTOGEN with three hex digits. */
 const MAX_AUTOGEN = 4096;
 const NAME_LENGTH = 8;
 const SPARE_LETTERS = [..."PQRSTUVWXYZ"];
 
 const ABOUT_MODELS = "Models for dynamic LUs. Add your USSTAB. The exit ISTEXCSD must be active.";
+
+/** What is said of a PU's LUs whose logmode can only be a guess. */
+const ABOUT_LUS: Record<string, string> = {
+  "LU 0": "A Lu0Bridge has the LUs with IBM3600, an LU 0 logmode. Put in the one that their application binds with.",
+  Any: "Some of these LUs take a display or a printer. An application must bind a printer with a logmode of its own.",
+};
 
 const aboutSecondPus = (controlPoints: ControlPoint[]) =>
   `The gateways' LU 6.2 circuits by ${calledThrough(controlPoints, "title")}. Activate it at the VTAM that has the ` +
@@ -88,8 +84,7 @@ class Writer {
     private readonly prefix: string,
   ) {
     for (const { name } of [...needs.controlPoints, ...needs.pus]) this.#names.add(name);
-    for (const lus of needs.pus.flatMap((pu) => pu.lus))
-      for (const address of lus.addresses) this.#names.add(luNameAt(lus, address));
+    for (const lus of needs.pus.flatMap((pu) => pu.lus)) for (const name of lus.names.values()) this.#names.add(name);
   }
 
   cards(): string[] {
@@ -183,7 +178,7 @@ class Writer {
   #pu(pu: NeededPu): string[] {
     const predefined = pu.lus
       .filter((lus) => !lus.dynamic)
-      .flatMap((lus) => lus.addresses.map((address) => ({ address, lus })))
+      .flatMap((lus) => [...lus.names].map(([address, name]) => ({ address, name, type: lus.type })))
       .sort((a, b) => a.address - b.address);
     const operands = {
       ...idOperands(pu.nodeId),
@@ -195,9 +190,10 @@ class Writer {
     };
     return [
       ...(pu.lus.length === 0 ? comment("A controller that is passed through. Keep its own PU and LUs.") : []),
+      ...[...new Set(predefined.map(({ type }) => type))].flatMap((type) => comment(ABOUT_LUS[type] ?? "")),
       ...statement(pu.name, "PU", { ...operands, ...this.#dynamicOperands(pu) }),
-      ...predefined.flatMap(({ address, lus }) =>
-        statement(luNameAt(lus, address), "LU", { LOCADDR: address, DLOGMOD: LOGMODES[lus.type] }),
+      ...predefined.flatMap(({ address, name, type }) =>
+        statement(name, "LU", { LOCADDR: address, DLOGMOD: LOGMODES[type] }),
       ),
     ];
   }
@@ -207,8 +203,8 @@ class Writer {
     if (dynamic.length === 0) return {};
     const namesOf = (seed: string) =>
       dynamic
-        .filter((lus) => seedOf(lus) !== seed)
-        .flatMap((lus) => lus.addresses.map((address) => expandTemplate(luNameFromSeed(seed), { address })));
+        .filter((lus) => !fitsSeed(lus, seed))
+        .flatMap((lus) => [...lus.names.keys()].map((address) => nameBySeed(seed, address)));
     const seeds = [
       ...dynamic.flatMap((lus) => seedOf(lus) ?? []),
       ...SPARE_LETTERS.map((it) => `${it}${pu.nodeId.slice(3)}##`),
@@ -216,8 +212,8 @@ class Writer {
     const seed = seeds.find((each) => !namesOf(each).some((name) => this.#names.has(name)));
     if (!seed) throw new Error(`no LUSEED is free for ${pu.name}: give its LUs one luSeed`);
     for (const name of namesOf(seed)) this.#names.add(name);
-    for (const lus of dynamic.filter((each) => seedOf(each) !== seed)) {
-      const message = `the host will name these LUs of ${pu.name} by LUSEED=${seed}: a PU has one, which ends in its address`;
+    for (const lus of dynamic.filter((each) => !fitsSeed(each, seed))) {
+      const message = `the host will name these LUs of ${pu.name} by LUSEED=${seed}: a PU has one, which holds each one's address`;
       this.warnings.push({ ...lus.at(lus.field, message), severity: "warning" });
     }
     return { LUGROUP: this.#own("MOD"), LUSEED: seed };

@@ -10,7 +10,8 @@
 // Every need has an `at`, which leads back to the manifest's field that asks for it. A mismatch can therefore name its
 // place in the manifests as well as in the host's files.
 
-import { expandTemplate, type TemplateValues } from "../../crds/fields/templates.ts";
+import { listAddresses } from "../../crds/fields/lu-addresses.ts";
+import { expandTemplate } from "../../crds/fields/templates.ts";
 import { gatewayNamedBy } from "../../crds/kinds/gateway-hosts.ts";
 import { type FieldPath, ofKind, parseSpec, type Resource } from "../../crds/kinds/kinds.ts";
 import { carries, linkNamed, type TypedLink, typeOf } from "../../crds/kinds/link-fields.ts";
@@ -18,11 +19,9 @@ import type { LuPool } from "../../crds/kinds/lu-pool.ts";
 import { largestReplicaCount, type SnaNode } from "../../crds/kinds/sna-node.ts";
 import { type Finding, fieldFinding } from "../../manifests/finding.ts";
 import type { Manifest } from "../../manifests/manifests.ts";
-import { existsOnce, expandPus, poolConfig } from "../../operator/compile/fragments.ts";
-import { addressesOf, type LuRange } from "../../protocol/domain-config.ts";
-
-/** Makes a finding at a field of the manifest that has the need, as in `at("nodeId", "...")`. */
-export type At = (field: string, message: string) => Finding;
+import { existsOnce, expandPus, poolConfig, poolNameOf } from "../../operator/compile/fragments.ts";
+import { lusOf } from "../../protocol/pool-lus.ts";
+import { type At, type Lus, neededLus } from "./needed-lus.ts";
 
 export interface ControlPoint {
   name: string;
@@ -39,18 +38,6 @@ export interface ControlPoint {
   node: string;
   /** The smallest `maxBtuSize` among the gateway's links. */
   maxBtuSize: number;
-  at: At;
-}
-
-/** The LUs that one entry of a LuPool puts on one PU. */
-export interface Lus {
-  /** The template of the LUs' names, in which only {address} is left to fill. */
-  luName: string;
-  /** The field that gives the names. */
-  field: string;
-  addresses: number[];
-  type: "Display" | "Printer";
-  dynamic: boolean;
   at: At;
 }
 
@@ -102,14 +89,6 @@ export const SAPADDR = 4;
 /** How long the host takes to give up a link that has gone silent. */
 export const linkTestSeconds = ({ LIVTIME, SRQTIME, SRQRETRY }: LinkTimers["operands"]) =>
   LIVTIME + SRQTIME * (SRQRETRY + 1);
-
-export const luNameAt = ({ luName }: Lus, address: number) => expandTemplate(luName, { address });
-
-/** The LUSEED that gives these names, if one does. */
-export function seedOf({ luName }: Lus): string | undefined {
-  const [, stem, width] = /^([^#{]+)\{address:(3|2x)\}$/.exec(luName) ?? [];
-  return stem && stem + (width === "3" ? "###" : "##");
-}
 
 type Located<Kind extends Resource> = Kind & { at: (...path: FieldPath) => At };
 
@@ -218,9 +197,7 @@ function addControllers(nodes: Located<SnaNode>[], pus: Map<string, NeededPu>, c
     ),
   );
   if (passed.length === 0) return;
-  const luNames = [...pus.values()].flatMap((pu) =>
-    pu.lus.flatMap((lus) => lus.addresses.map((n) => luNameAt(lus, n))),
-  );
+  const luNames = [...pus.values()].flatMap((pu) => pu.lus.flatMap(({ names }) => [...names.values()]));
   const taken = new Set([...luNames, ...cps.map(({ name }) => name)]);
   const byNodeId = Map.groupBy(passed, ({ nodeId }) => nodeId);
   for (const controller of passed) {
@@ -232,19 +209,36 @@ function addControllers(nodes: Located<SnaNode>[], pus: Map<string, NeededPu>, c
   }
 }
 
-function addPus(pool: Located<LuPool>, home: SnaNode, backups: SnaNode[], pus: Map<string, NeededPu>): void {
+/** What the manifests use LUs for, which decides the logmodes that suit them. */
+function usesOf(resources: Located<Resource>[]) {
+  const listed = new Set(ofKind(resources, "Tn3270Server").flatMap(({ spec }) => spec.pools));
+  const pools = ofKind(resources, "LuPool").filter(({ metadata }) => listed.has(metadata.name));
+  const devices = Map.groupBy(
+    ofKind(resources, "Lu0Bridge").flatMap(({ spec }) => spec.devices),
+    ({ pu }) => pu,
+  );
+  return {
+    offered: new Set(pools.map(poolNameOf)),
+    bridgedOn: (pu: string) => (devices.get(pu) ?? []).flatMap(({ addresses }) => listAddresses(addresses)),
+  };
+}
+
+function addPus(
+  pool: Located<LuPool>,
+  home: SnaNode,
+  backups: SnaNode[],
+  uses: ReturnType<typeof usesOf>,
+  pus: Map<string, NeededPu>,
+): void {
   const { spec: node } = home;
-  const { type, definition } = poolConfig(pool);
-  for (const [n, entry] of poolConfig(pool).pus.entries()) {
+  const config = poolConfig(pool);
+  const ofPool = { dynamic: config.definition === "Dynamic", offered: uses.offered.has(config.poolName) };
+  for (const [n, entry] of config.pus.entries()) {
     const at = pool.at("pus", n);
     const written = pool.spec.pus[n];
     const line = directLine(node, entry.link);
     const owners = [home, ...(existsOnce(entry) ? backups : [])].flatMap((each) => ownersOn(each, entry));
-    const lusOf = (range: LuRange, values: TemplateValues) => ({
-      luName: expandTemplate(range.luName, values),
-      addresses: addressesOf(range),
-      dynamic: definition === "Dynamic",
-    });
+    const laidOut = lusOf(config, entry);
     for (const { name, ...values } of expandPus(entry, largestReplicaCount(node))) {
       const pu = pus.get(name) ?? {
         name,
@@ -256,10 +250,8 @@ function addPus(pool: Located<LuPool>, home: SnaNode, backups: SnaNode[], pus: M
         at,
       };
       pus.set(name, pu);
-      pu.lus.push({ ...lusOf(entry, values), field: written?.luName ? "luName" : "luSeed", type, at });
-      if (!entry.partnerPrinters) continue;
-      const printers = { field: "luName", type: "Printer", at: pool.at("pus", n, "partnerPrinters") } as const;
-      pu.lus.push({ ...lusOf(entry.partnerPrinters, values), ...printers });
+      const within = (...path: FieldPath) => pool.at("pus", n, ...path);
+      pu.lus.push(...neededLus({ written, laidOut, values, bridged: uses.bridgedOn(name), at: within }, ofPool));
     }
   }
 }
@@ -270,13 +262,14 @@ export function needsOf(manifests: Manifest[]): Needs {
   const nodes = ofKind(resources, "SnaNode");
   const warnings: Finding[] = [];
   const pus = new Map<string, NeededPu>();
+  const uses = usesOf(resources);
   const standbys = ofKind(resources, "HotStandby").map(({ spec }) => spec);
   for (const pool of ofKind(resources, "LuPool")) {
     const node = nodes.find(({ metadata }) => metadata.name === pool.spec.node);
     if (!node) throw new Error(`SnaNode/${pool.spec.node} is not among these manifests, and its PUs depend on it`);
     const covering = standbys.filter(({ pools }) => pools.includes(pool.metadata.name));
     const backups = nodes.filter(({ metadata }) => covering.some(({ backup }) => backup === metadata.name));
-    addPus(pool, node, backups, pus);
+    addPus(pool, node, backups, uses, pus);
   }
   const controlPoints = nodes.flatMap((node) => [...controlPointsOf(node, true), ...controlPointsOf(node, false)]);
   addControllers(nodes, pus, controlPoints);

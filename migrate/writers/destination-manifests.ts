@@ -1,6 +1,7 @@
 // A gateway's CicsDestinations and Db2Destinations.
 
 import type { DestinationDraft } from "../draft/drafts.ts";
+import { admittedRanges, EVERYONE, formatRange } from "../draft/ranges.ts";
 import type { ImportedDomain } from "./domain.ts";
 import { serviceAt } from "./listener-manifest.ts";
 import type { ManifestDraft } from "./yaml.ts";
@@ -23,13 +24,28 @@ function portsOf(destinations: DestinationDraft[], { notes }: ImportedDomain): M
     while (taken.has(port) || (port !== own && wanted.has(port))) port++;
     taken.add(port);
     if (port !== own)
-      notes.warn(
+      notes.users.warn(
         place,
         `the clients of ${address ?? "this server"} must call port ${port}, not ${own}: a gateway tells servers apart by port`,
       );
     for (const destination of sharing) ports.set(destination, port);
   }
   return ports;
+}
+
+const MAX_RANGES = 64;
+
+/** A destination's `from`, if a filter stood in front of it. Null if it admitted no one, which `from` cannot say. */
+function fromOf({ filter, place, label }: DestinationDraft, { notes }: ImportedDomain): string[] | undefined | null {
+  const ranges = filter && admittedRanges(filter);
+  if (!ranges || ranges[0] === EVERYONE) return undefined;
+  if (ranges.length === 0) {
+    notes.users.notCarried(place, `server ${label}`, "the router's access list admits no client to it");
+    return null;
+  }
+  if (ranges.length > MAX_RANGES)
+    notes.users.warn(place, `server ${label} admits only the first ${MAX_RANGES} ranges that its access list comes to`);
+  return ranges.slice(0, MAX_RANGES).map(formatRange);
 }
 
 export function destinationManifests(
@@ -40,7 +56,9 @@ export function destinationManifests(
 ): ManifestDraft[] {
   const ports = portsOf(destinations, domain);
   const served = new Set<number | undefined>();
-  return destinations.map((destination) => {
+  return destinations.flatMap((destination) => {
+    const from = fromOf(destination, domain);
+    if (from === null) return [];
     const { kind, label, about, address, settings } = destination;
     const port = ports.get(destination);
     // Destinations on one port share a socket, so one outside Service reaches them all.
@@ -52,7 +70,7 @@ export function destinationManifests(
       kind,
       name: domain.resourceName("Service", label),
       comments: [about],
-      spec: { nodes: [node], port, service, targets, ...settings },
+      spec: { nodes: [node], port, service, from, targets, ...settings },
     };
   });
 }

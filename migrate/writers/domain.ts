@@ -9,6 +9,7 @@
 // No SNA name or node id of a CP, PU, LU or pool is given out twice. What would clash is left out or renamed, with a
 // note. A value that only the user can know becomes a placeholder that passes `validate`, and is marked as one.
 import type { Place } from "../../manifests/finding.ts";
+import type { Symbols } from "../../sna/vtamlst/symbols.ts";
 import type { HostDefinitions } from "../draft/host.ts";
 import type { Notes } from "../draft/notes.ts";
 import { Remarked } from "./yaml.ts";
@@ -21,6 +22,8 @@ export interface ImportOptions {
   nodeId?: string;
   dlurServer?: string;
   firstPort?: number;
+  /** The values of the host's system symbols. */
+  symbol?: Symbols;
 }
 
 /** Names that must be unique among themselves. */
@@ -90,9 +93,13 @@ export class ImportedDomain {
     return this.options.firstPort === undefined ? own : this.options.firstPort + this.#ports++;
   }
 
-  /** A value that passes `validate`, and is marked in the manifest and on standard error as one to replace. */
-  placeholder(value: string, place: Place, what: string, flag?: string): Remarked {
-    this.notes.warn(place, `the placeholder ${value} stands for ${what}${flag ? `. ${flag} supplies it` : ""}`);
+  /**
+   * A value that passes `validate`, and is marked in the manifest and on standard error as one to replace. Placeholders of
+   * one `kind` share a line there.
+   */
+  placeholder(value: string, place: Place, what: string, flag?: string, kind = `${what} ${flag}`): Remarked {
+    const after = ` stands for ${what}${flag ? `. ${flag} supplies it` : ""}`;
+    this.notes.about(place, "the placeholder ", value, after, `placeholder ${kind}`);
     return new Remarked(value, `PLACEHOLDER: ${what}`);
   }
 }

@@ -1,8 +1,9 @@
 // A SnaNode's downstream controllers.
 
-import type { ControllerDraft, GatewayDraft, PoolDraft } from "../draft/drafts.ts";
+import type { ControllerDraft, GatewayDraft } from "../draft/drafts.ts";
 import { addressLists } from "../draft/folding.ts";
 import type { ImportedDomain } from "./domain.ts";
+import type { PoolResources } from "./pool-manifests.ts";
 
 const [LEAST_FRAME, MOST_FRAME] = [265, 4105];
 
@@ -18,28 +19,24 @@ export function settleControllers({ downstream, pus }: GatewayDraft, { notes }: 
     const served = latest?.filter(({ lu, pool }) => (lu ? name && hostLus.has(lu) : pool && pools.has(pool)));
     const what = name ? `the controller ${name}` : "the template for controllers";
     if (served?.length !== controller.lus?.length)
-      notes.notCarried(place, `some LUs of ${what}`, "they are given twice, or have no host LU");
+      notes.users.notCarried(place, `some LUs of ${what}`, "they are given twice, or have no host LU");
     controller.lus = served;
     const twin = taken.has(name) || (nodeId && taken.has(`id ${nodeId}`));
     const why = twin ? "an earlier one has its name or node id" : served?.length === 0 && "it has no LUs";
-    if (why) notes.notCarried(place, what, why);
+    if (why) notes.users.notCarried(place, what, why);
     else taken.add(name).add(`id ${nodeId}`);
     return !why;
   });
 }
 
-export function downstreamSpec(
-  { downstream }: GatewayDraft,
-  resources: Map<PoolDraft, string[]>,
-  domain: ImportedDomain,
-) {
+export function downstreamSpec({ downstream }: GatewayDraft, resources: PoolResources, domain: ImportedDomain) {
   const [first] = downstream.controllers;
   if (!first) return undefined;
   function settingsOf({ lus, maxBtuSize }: ControllerDraft) {
     const entries = [...Map.groupBy(lus ?? [], ({ lu, pool }) => lu ?? pool).values()].flatMap((group) =>
       addressLists(group.map(({ address }) => address)).map((addresses) => {
         const { lu, pool } = group[0] ?? {};
-        return { addresses, lu: lu?.name, pool: pool && resources.get(pool)?.[0] };
+        return { addresses, lu: lu?.name, pool: pool && resources.get(pool)?.[0]?.name };
       }),
     );
     const size = maxBtuSize && Math.min(MOST_FRAME, Math.max(LEAST_FRAME, maxBtuSize));

@@ -48,7 +48,7 @@ function dlurOf(gateway: GatewayDraft, netId: string, links: LinkWriter, domain:
     if (pu.dlurServer === plain(server)) pu.dlurServer = undefined;
     if (!pu.direct) continue;
     const owner = pu.dlurServer ?? plain(server);
-    notes.once(
+    notes.warn(
       pu.place,
       `this PU now reaches ${owner} by DLUR. If another VTAM owns it, set dlurServer; --dlsw-peer makes it direct`,
     );

@@ -31,12 +31,16 @@ export interface Definitions {
   anyCp: boolean;
 }
 
-export function parseDefinitions(text: string, source: string): Definitions {
-  const fail = ({ line }: StatementPlace, problem: string): never => {
-    throw new Error(`${source}:${line}: ${problem}`);
+export const parseDefinitions = (text: string, source: string) =>
+  definitionsOf(new Vtamlst().add(text, source), source);
+
+const OBEYED = new Set(["PU", "LU", "LUGROUP", "GROUP"]);
+
+export function definitionsOf({ pus, luGroups, statements, defects }: Vtamlst, source: string): Definitions {
+  const fail = ({ file, line }: StatementPlace, problem: string): never => {
+    throw new Error(`${file}:${line}: ${problem}`);
   };
-  const { pus, luGroups, statements, defects } = new Vtamlst().add(text, source);
-  for (const defect of defects) fail(defect, defect.message);
+  for (const defect of defects) if (OBEYED.has(defect.symbolIn ?? "PU")) fail(defect, defect.message);
   if (pus.length === 0) throw new Error(`${source}: there is no PU statement`);
 
   const luOf = (lu: Statement, pu?: Pu): LuDefinition => ({

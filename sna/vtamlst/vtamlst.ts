@@ -1,7 +1,8 @@
 // What VTAMLST members define, for the simulator, `snafleet import` and `snafleet vtam --check`.
 //
 // VTAMLST is the library of VTAM's definitions, which are written as assembler statements. statements.ts turns a
-// member's text into statements. This file gives them their meaning, and logmodes.ts tells a display from a printer.
+// member's text into statements, with the host's system symbols put in. This file gives them their meaning, and
+// logmodes.ts tells what kind of device an LU is for.
 //
 // A statement's meaning depends on those before it. VBUILD starts a major node. An LU belongs to the PU or LUGROUP
 // before it, and in a switched node a PU inherits the operands of its GROUP. That context ends with each member, while
@@ -11,6 +12,7 @@
 // that one run shows every mistake. No two PUs or LUs in `pus` share a name, nor two LUs of a PU an address.
 
 import { type Defect, readStatements, START_OPTIONS, type Statement, type StatementPlace } from "./statements.ts";
+import { type Symbols, symbolsIn } from "./symbols.ts";
 
 /** What VTAM takes as the name of a PU or an LU. */
 const RESOURCE_NAME = /^[A-Z@#$][A-Z0-9@#$]{0,7}$/;
@@ -24,6 +26,8 @@ export interface Pu extends Statement {
   majorNode?: string;
   /** Dependent LUs, by LOCADDR. */
   lus: Map<number, Statement>;
+  /** The addresses of LUs that were left out for their names. The host makes no dynamic LU there. */
+  leftOut: Set<number>;
 }
 
 export const operandOf = (statement: Statement | undefined, key: string) => statement?.operands.get(key)?.value;
@@ -53,18 +57,21 @@ export class Vtamlst {
   /** Each LUGROUP's model statements. */
   readonly luGroups = new Map<string, Statement[]>();
   readonly applications = new Map<string, Statement>();
-  /** The MODEENT statements, by LOGMODE name. */
-  readonly modes = new Map<string, Statement>();
+  /** Each logon mode table's MODEENT statements, by LOGMODE name. Those before any MODETAB are in the table "". */
+  readonly modeTables = new Map<string, Map<string, Statement>>();
   /** The XCA major node's PORT for Enterprise Extender, with its GROUPs and LINEs. */
   enterpriseExtender?: { port: Statement; groups: Statement[]; lines: Statement[] };
   startOptions?: Statement;
 
   readonly #names = new Map<string, Statement>();
 
+  constructor(private readonly symbols?: Symbols) {}
+
   add(text: string, file: string): this {
-    const { statements, defects } = readStatements(text, file);
+    const { statements, defects } = readStatements(text, file, this.symbols);
     for (const defect of defects) this.defects.push(defect);
     let majorNode: string | undefined;
+    let modeTable = "";
     let group: Statement | undefined;
     let parent: { pu?: Pu; models?: Statement[]; port?: Vtamlst["enterpriseExtender"] } = {};
     for (const read of statements) {
@@ -89,8 +96,11 @@ export class Vtamlst {
       } else if (operation === "GROUP") parent.port?.groups.push(statement);
       else if (operation === "LINE") parent.port?.lines.push(statement);
       else if (operation === "APPL") this.applications.set(name, statement);
-      else if (operation === "MODEENT") this.modes.set(operandOf(statement, "LOGMODE") ?? name, statement);
-      else if (operation === START_OPTIONS) {
+      else if (operation === "MODETAB") modeTable = name;
+      else if (operation === "MODEENT") {
+        const modes = this.modeTables.get(modeTable) ?? new Map<string, Statement>();
+        this.modeTables.set(modeTable, modes.set(operandOf(statement, "LOGMODE") ?? name, statement));
+      } else if (operation === START_OPTIONS) {
         this.startOptions ??= statement;
         for (const [key, operand] of statement.operands) this.startOptions.operands.set(key, operand);
       }
@@ -105,6 +115,8 @@ export class Vtamlst {
 
   #claim(statement: Statement): boolean {
     const { name, operation } = statement;
+    // A symbol with no value has a defect of its own.
+    if (symbolsIn(name).length > 0) return false;
     if (!RESOURCE_NAME.test(name))
       return this.#defect(statement, `${operation} needs a name of 1 to 8 characters, from column 1`);
     const first = this.#names.get(name);
@@ -116,9 +128,15 @@ export class Vtamlst {
   #pu(statement: Statement, majorNode: string | undefined): Pu {
     const [block, number] = [operandOf(statement, "IDBLK"), operandOf(statement, "IDNUM")];
     const valid = /^[0-9A-F]{3} [0-9A-F]{5}$/.test(`${block} ${number}`);
-    if (!valid && (block ?? number) !== undefined)
+    if (!valid && (block ?? number) !== undefined && symbolsIn(`${block} ${number}`).length === 0)
       this.#defect(placeOf(statement, "IDNUM"), "IDBLK needs 3 hex digits, and IDNUM 5");
-    const pu = { ...statement, majorNode, nodeId: valid ? `${block}${number}` : undefined, lus: new Map() };
+    const pu = {
+      ...statement,
+      majorNode,
+      nodeId: valid ? `${block}${number}` : undefined,
+      lus: new Map(),
+      leftOut: new Set<number>(),
+    };
     if (this.#claim(pu)) this.pus.push(pu);
     return pu;
   }
@@ -129,6 +147,7 @@ export class Vtamlst {
     else if (!pu) this.#defect(statement, "an LU must follow a PU or a LUGROUP");
     else if (address === undefined || address > 255) this.#defect(statement, "LOCADDR must be 0 to 255");
     else if (pu.lus.has(address)) this.#defect(statement, `LOCADDR=${address} is used twice on ${pu.name}`);
-    else if (this.#claim(statement) && address > 0) pu.lus.set(address, statement);
+    else if (!this.#claim(statement)) pu.leftOut.add(address);
+    else if (address > 0) pu.lus.set(address, statement);
   }
 }

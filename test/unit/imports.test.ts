@@ -9,7 +9,7 @@ const within = (parent, folders) => folders.map((folder) => join(parent, folder)
 const ORDER = [
   ...within("cli", [".", "commands", "report", "doctor", "terminal", "remote", "shell"]),
   "bench",
-  ...within("migrate", [".", "vtam", "writers", "readers/ios", "readers/ibm", "readers", "draft"]),
+  ...within("migrate", [".", "vtam", "writers", "readers/ios", "readers/ibm", "readers/zos", "readers", "draft"]),
   "standalone",
   "manifests",
   ...within("operator", [".", "controller", "children", "kube", "console", "console/browser", "admin", "advertising"]),

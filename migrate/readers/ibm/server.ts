@@ -5,23 +5,18 @@
 // first.
 //
 // A file's stanzas may come in any order, so they are read by kind, each after the kinds that it refers to: the node,
-// links and PUs, LUs and their pools, downstream LUs, and last the TN3270 ports and filters (tn3270.ts).
+// links and PUs, LUs and their pools (lus.ts), downstream LUs, and last the TN3270 ports and filters (tn3270.ts).
 //
 // Each stanza is read at most once, and one that no step takes is noted as not carried over.
-import {
-  type GatewayDraft,
-  gatewayDraft,
-  type LinkDraft,
-  type LuDraft,
-  type LuType,
-  PoolSet,
-  type PuDraft,
-} from "../../draft/drafts.ts";
+import { host as hostSchema } from "../../../crds/fields/ip-addresses.ts";
+import { type GatewayDraft, gatewayDraft, type LinkDraft, PoolSet, type PuDraft } from "../../draft/drafts.ts";
 import type { HostDefinitions } from "../../draft/host.ts";
 import type { Notes } from "../../draft/notes.ts";
 import type { Stanza } from "../stanza.ts";
 import { asAddress, asHost, asName, asNodeId, asNumber, asQualifiedName, refuse } from "../values.ts";
-import { Tn3270Reader } from "./tn3270.ts";
+import { decodeLinkData, oemDataOf } from "./link-data.ts";
+import { ServerLus } from "./lus.ts";
+import { rolesIn, Tn3270Reader } from "./tn3270.ts";
 
 const ROLES: Record<string, GatewayDraft["role"]> = {
   END_NODE: "EndNode",
@@ -39,6 +34,11 @@ const WHY_NOT: [RegExp, string][] = [
   [/^(?:VERIFY|\w+_CONFIG_FILE)$/, "it describes the file"],
 ];
 
+/** The keywords that keep someone out, or serve users, if they are not carried over. */
+const CONCERNS_USERS = /SECURITY|SSL|FILTER|LU_LU_PASSWORD|^TN|^HS_CRITICAL/;
+const ENTERPRISE_EXTENDER = /^IBMEE/;
+const HOST_SAP = 4;
+
 const seconds = (text: string, what: string) => Math.max(1, Math.round(asNumber(text, what, 0, 65_535) / 1000));
 const byte = (text: string, what: string) => asNumber(text, what, 0, 255);
 /** IDNUM 00000 stands for none. */
@@ -46,32 +46,23 @@ const realId = (nodeId?: string) => (nodeId?.endsWith("00000") ? undefined : nod
 
 export const isNode = ({ keyword }: Stanza) => keyword === "NODE" || keyword === "DEFINE_NODE";
 
-interface Lu extends Omit<LuDraft, "pool"> {
-  name: string;
-  pu: PuDraft;
-  type: LuType;
-  poolName?: string;
-  /** The LU's TN3270E class is explicit: although it is in a pool, a client gets it only by name. */
-  explicit?: boolean;
-  /** The LU is for programs or for the SNA gateway, and not for TN3270 clients. */
-  withheld?: boolean;
-  printer?: string;
-}
-
 class ServerReader {
   readonly #gateway: GatewayDraft;
   readonly #pus = new Map<string, PuDraft>();
-  readonly #lus = new Map<string, Lu>();
   readonly #pools = new PoolSet();
+  readonly #lus: ServerLus;
+  /** Each port's DLC. */
+  readonly #dlcs = new Map<string | undefined, string | undefined>();
   readonly #tn3270: Tn3270Reader;
 
   constructor(
     file: string,
-    private readonly host: HostDefinitions,
+    host: HostDefinitions,
     private readonly notes: Notes,
   ) {
     this.#gateway = gatewayDraft("an IBM Communications Server", { file });
-    this.#tn3270 = new Tn3270Reader(this.#gateway, this.#pools, notes);
+    this.#lus = new ServerLus(this.#pools, host, notes);
+    this.#tn3270 = new Tn3270Reader(this.#gateway, this.#pools, this.#lus, notes);
   }
 
   read(stanzas: Stanza[]): GatewayDraft {
@@ -86,19 +77,21 @@ class ServerReader {
         });
       }
     };
+    for (const port of stanzas)
+      if (port.keyword === "PORT") this.#dlcs.set(port.word("PORT_NAME"), port.word("DLC_NAME"));
     each(/^NODE$/, (stanza) => this.#node(stanza));
     each(/^DLUR_DEFAULTS$/, (stanza) => this.#dlur(stanza));
     each(/^(?:LINK_STATION|\w+_LS)$/, (stanza) => this.#link(stanza));
     each(/^INTERNAL_PU$/, (stanza) => this.#internalPu(stanza));
-    each(/^LU_0_TO_3(?:_RANGE)?$/, (stanza) => this.#lu(stanza));
-    each(/^LU_POOL$/, (stanza) => {
-      const poolName = asName(stanza.get("POOL_NAME"), "POOL_NAME");
-      for (const name of stanza.all("LU_NAME")) this.#luCalled(name).poolName = poolName;
+    each(/^LU_0_TO_3(?:_RANGE)?$/, (stanza) => {
+      const pu = this.#pus.get(stanza.word("PU_NAME") ?? "");
+      this.#lus.define(stanza, pu ?? refuse("its PU_NAME is that of no link or internal PU"));
     });
-    each(/^TN3270_ASSOCIATION$/, (stanza) => {
-      this.#luCalled(stanza.get("DISPLAY_LU_NAME")).printer = stanza.word("PRINTER_LU_NAME");
-    });
-    this.#fillPus();
+    each(/^LU_POOL$/, (stanza) => this.#lus.pool(stanza));
+    each(/^TN3270_ASSOCIATION$/, (stanza) => this.#lus.associate(stanza));
+    this.#lus.settle([...this.#pus.values()], rolesIn(stanzas));
+    // A link that carries no LUs needs no PU.
+    this.#gateway.pus = [...this.#pus.values()].filter((pu) => pu.lus.length > 0 || !pu.direct);
     each(/^DOWNSTREAM_LU(?:_RANGE)?$/, (stanza) => this.#downstreamLu(stanza));
     each(/^TN3270(?:E_DEF|_DEFAULTS)$/, (stanza) => this.#tn3270.defaults(stanza));
     each(/^TN3270E?_PORT_DEF$/, (stanza) => this.#tn3270.port(stanza));
@@ -106,8 +99,9 @@ class ServerReader {
     each(/^TN3270_ACCESS$/, (stanza) => this.#tn3270.access(stanza));
     this.#tn3270.finish();
     for (const { keyword, place } of unread) {
-      const why = WHY_NOT.find(([pattern]) => pattern.test(keyword.replace(/^DEFINE_/, "")))?.[1];
-      this.notes.notCarried(place, keyword, why ?? "snafleet has no such setting");
+      const bare = keyword.replace(/^DEFINE_/, "");
+      const why = WHY_NOT.find(([pattern]) => pattern.test(bare))?.[1] ?? "snafleet has no such setting";
+      (CONCERNS_USERS.test(bare) ? this.notes.users : this.notes).notCarried(place, keyword, why);
     }
     return this.#gateway;
   }
@@ -161,6 +155,7 @@ class ServerReader {
         maxBtuSize: stanza.optional((text, what) => asNumber(text, what, 1, 65_535), "MAX_SEND_BTU_SIZE"),
       };
     }
+    this.#readLinkData(stanza, link);
     this.#gateway.links.push(link);
     const adjacent = stanza.optional(asQualifiedName, "FQ_ADJACENT_CP_NAME", "ADJ_CP_NAME");
     if (stanza.flag("DEFAULT_NN_SERVER") && adjacent) {
@@ -182,6 +177,22 @@ class ServerReader {
     });
   }
 
+  /** Other kinds of link have data too, in layouts of their own. */
+  #readLinkData(stanza: Stanza, link: LinkDraft): void {
+    const port = stanza.keyword === "LINK_STATION" ? stanza.word("PORT_NAME") : undefined;
+    const hex = ENTERPRISE_EXTENDER.test(this.#dlcs.get(port) ?? port ?? "") ? oemDataOf(stanza) : undefined;
+    if (hex === undefined) return;
+    const data = decodeLinkData(hex);
+    const address = hostSchema.safeParse(data?.host.toLowerCase()).data;
+    if (!data || !address) {
+      this.notes.notCarried(stanza.place, `the OEM_DATA of ${link.name}`, "it has no host's address. Is it cut short?");
+      return;
+    }
+    Object.assign(link, { host: address, tuning: data.tuning });
+    if (data.remoteSap !== HOST_SAP)
+      this.notes.users.notCarried(stanza.place, `the remote SAP of ${link.name}`, `a gateway calls SAP ${HOST_SAP}`);
+  }
+
   #internalPu(stanza: Stanza): void {
     const name = asName(stanza.get("PU_NAME"), "PU_NAME");
     const nodeId = stanza.optional(asNodeId, "NODE_ID", "PU_ID");
@@ -194,69 +205,16 @@ class ServerReader {
     this.#pus.set(pu.name, pu);
   }
 
-  #lu(stanza: Stanza): void {
-    const pu = this.#pus.get(stanza.word("PU_NAME") ?? "") ?? refuse("its PU_NAME is that of no link or internal PU");
-    const tn3270Class = stanza.word("CLASS_TYPE") ?? "";
-    const prints = /PRINTER/.test(`${stanza.word("LU_MODEL")} ${tn3270Class}`);
-    const shared = {
-      pu,
-      place: stanza.place,
-      type: prints ? ("Printer" as const) : ("Display" as const),
-      poolName: stanza.optional(asName, "POOL_NAME"),
-      explicit: tn3270Class.includes("EXPLICIT"),
-      withheld: !(stanza.word("APPLICATION_TYPE") ?? "TN3270").startsWith("TN3270"),
-      printer: stanza.word("ASSOC_PRINTER"),
-    };
-    const add = (text: string | undefined, address: number) => {
-      const name = asName(text, "an LU's name");
-      if (this.#lus.has(name)) refuse(`the LU ${name} is defined twice`);
-      this.#lus.set(name, { ...shared, name, address });
-    };
-    if (!stanza.keyword.endsWith("_RANGE")) {
-      add(stanza.get("LU_NAME"), asAddress(stanza.get("NAU_ADDRESS"), "NAU_ADDRESS"));
-      return;
-    }
-    if ((stanza.word("NAME_ATTRIBUTES") ?? "NONE") !== "NONE") refuse("only NAME_ATTRIBUTES = NONE can be read");
-    const [first, last] = [asAddress(stanza.get("MIN_NAU"), "MIN_NAU"), asAddress(stanza.get("MAX_NAU"), "MAX_NAU")];
-    const base = asName(stanza.get("BASE_NAME"), "BASE_NAME");
-    for (let address = first; address <= last; address++) add(base + String(address).padStart(3, "0"), address);
-  }
-
   #downstreamLu(stanza: Stanza): void {
     const [owner, source = ""] = [stanza.word("DSPU_NAME"), stanza.word("HOST_LU_NAME")];
     const controller = this.#gateway.downstream.controllers.find(({ name }) => name === owner);
     const lus = controller?.lus ?? refuse("its DSPU_NAME is that of no link for PU concentration");
-    const [pool] = this.#pools.called(source);
-    const lu = pool ? undefined : this.#luCalled(source).pu.lus.find(({ name }) => name === source);
+    const pool = this.#pools.called(source);
+    const lu = pool ? undefined : (this.#lus.drafts.get(source) ?? refuse("it names an LU that is not defined"));
     const first = asAddress(stanza.get("NAU_ADDRESS", "MIN_NAU"), "its address");
     const last = stanza.optional(asAddress, "MAX_NAU") ?? first;
     if (lu && last > first) refuse("several LUs cannot share one host LU");
     for (let address = first; address <= last; address++) lus.push({ address, pool, lu });
-  }
-
-  #luCalled(name = ""): Lu {
-    return this.#lus.get(name.toUpperCase()) ?? refuse("it names an LU that is not defined");
-  }
-
-  #fillPus(): void {
-    const partners = new Set<Lu>();
-    for (const lu of this.#lus.values()) {
-      if (!lu.printer) continue;
-      const printer = this.#lus.get(lu.printer);
-      if (printer?.pu === lu.pu && lu.type === "Display" && !partners.has(printer)) {
-        lu.partner = { address: printer.address, name: printer.name };
-        partners.add(printer);
-      } else this.notes.notCarried(lu.place, `the printer of ${lu.name}`, "it must be an LU of the same PU");
-    }
-    for (const lu of this.#lus.values()) {
-      if (partners.has(lu)) continue;
-      const { type, poolName, explicit, withheld } = lu;
-      const alone = () => (withheld ? this.#pools.withheld(type) : this.#pools.byName(type));
-      lu.pu.lus.push({ ...lu, pool: poolName && !explicit ? this.#pools.named(poolName, type) : alone() });
-    }
-    // A link that carries no LUs needs no PU.
-    this.#gateway.pus = [...this.#pus.values()].filter((pu) => pu.lus.length > 0 || !pu.direct);
-    for (const pu of this.#gateway.pus) this.host.compare(pu);
   }
 }
 

@@ -25,14 +25,14 @@ export function readAcg(text: string, file: string, notes: Notes): Stanza[] {
       const stanza = new Stanza(key.toUpperCase(), { file, line });
       parent.children.push(stanza);
       open.push(stanza);
-    } else if (parent === root) notes.once({ file, line }, "this is outside every KEYWORD=( ), and is passed over");
+    } else if (parent === root) notes.warn({ file, line }, "this is outside every KEYWORD=( ), and is passed over");
     else if (key) {
       if (parent.fields.get("DELETE")?.includes(String(line)))
         notes.error({ file, line }, "DELETE may not stand before a parameter on the same line");
       parent.add(key, value.replace(/^"|"$/g, ""));
     } else if (token === ")") open.pop();
     else if (token.toUpperCase() === "DELETE") parent.add("DELETE", String(line));
-    else notes.once({ file, line }, "a word here is no PARAMETER=value, and is passed over");
+    else notes.warn({ file, line }, "a word here is no PARAMETER=value, and is passed over");
   }
   if (open[1]) notes.error(open[1].place, `${open[1].keyword}=( is never closed. Is the file cut short?`);
   return root.children;

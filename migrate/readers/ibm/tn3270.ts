@@ -1,35 +1,68 @@
 // An IBM Communications Server's TN3270E ports, and who may use them.
+//
+// On Windows, filters hold for every port. With filtering on, a client that no filter matches is refused, and a filter that
+// names LUs or pools confines its clients to them.
+//
+// On Linux and AIX, a client has the access record of its address, or else the default one, and only that record's ports. At
+// each it gets the record's LU or pool, and with `allow_specific_lu` any other that it names.
 import { isIP } from "node:net";
 import {
+  type DefaultPools,
   type GatewayDraft,
+  type GrantDraft,
   type ListenerDraft,
-  type LuType,
+  type LuDraft,
   listenerDraft,
+  openGrant,
   type PoolDraft,
   type PoolSet,
   poolsOf,
-  type RuleDraft,
   TELNET_PORT,
 } from "../../draft/drafts.ts";
 import type { Notes } from "../../draft/notes.ts";
+import { EVERYONE, narrowerFirst, type Range } from "../../draft/ranges.ts";
 import type { Stanza } from "../stanza.ts";
-import { asNumber, asPort, asRange, narrowerFirst, refuse } from "../values.ts";
+import { asNumber, asPort, asRange, refuse } from "../values.ts";
+import type { Roles, ServerLus } from "./lus.ts";
 
 const BY_ADDRESS_ONLY = "access rules know a client by its address or certificate, not by its host name";
 
 const time = (text: string, what: string) => asNumber(text, what, 0, 65_535);
+
+/** The names that ports, filters and access records give to displays and to printers. */
+export function rolesIn(stanzas: Stanza[]): Roles {
+  const roles: Roles = new Map();
+  const all = stanzas.filter(({ keyword }) => /TN3270(?:E_DEF|E_FILTER|_ACCESS)$/.test(keyword));
+  for (const { fields } of all.flatMap((stanza) => [stanza, ...stanza.children])) {
+    for (const [key, values] of fields) {
+      if (!/^(?:(?:PRINTER_)?LU_|DEFAULT_(?:PRINTER_)?POOL_)?NAME$/.test(key)) continue;
+      const type = /PRINTER/i.test(`${key} ${fields.get("CLASS_TYPE")}`) ? "Printer" : "Display";
+      for (const name of values.map((value) => value.toUpperCase()).filter(Boolean))
+        roles.set(name, (roles.get(name) ?? type) === type ? type : "Any");
+    }
+  }
+  return roles;
+}
 
 export class Tn3270Reader {
   readonly #listeners = new Map<string, ListenerDraft>();
   /** IBM's keepalive and takeover are off unless they are set. */
   readonly #settings: ListenerDraft["settings"] = { keepalive: { mode: "None" }, takeover: { enabled: false } };
   #filtering = false;
-  /** The listeners on which some client may ask for any LU by its name. */
-  readonly #open = new Set<ListenerDraft>();
+  /** The LUs and pools that the filters give each range of clients. With none, its clients may have any. */
+  readonly #filters = new Map<Range, string[]>();
+  /** The addresses that have an access record of their own. */
+  readonly #recorded = new Set<Range>();
+  /** The listeners that access records made, each with whether any of its records has TN3270E and any lacks TLS. */
+  readonly #ofRecords = new Map<ListenerDraft, { extended?: boolean; plain?: boolean }>();
+  #all?: PoolDraft[];
+  /** The displays that have a printer, and their pools. */
+  #withPrinters?: Set<LuDraft | PoolDraft>;
 
   constructor(
     private readonly gateway: GatewayDraft,
     private readonly pools: PoolSet,
+    private readonly lus: ServerLus,
     private readonly notes: Notes,
   ) {}
 
@@ -48,97 +81,124 @@ export class Tn3270Reader {
 
     this.#filtering = stanza.flag("ENABLE_FILTERING") ?? false;
     const plain = this.#listener(stanza, stanza.optional(asPort, "PORT") ?? TELNET_PORT);
-    plain.defaults.Display = this.#defaultPool(stanza, "Display", "DEFAULT_POOL_NAME");
-    plain.defaults.Printer = this.#defaultPool(stanza, "Printer", "DEFAULT_PRINTER_POOL_NAME");
-    this.#open.add(plain);
+    plain.defaults.Display = this.#defaultPool(stanza, "DEFAULT_POOL_NAME");
+    plain.defaults.Printer = this.#defaultPool(stanza, "DEFAULT_PRINTER_POOL_NAME");
     if (!stanza.flag("SECURITY")) return;
     const secure = this.#listener(stanza, asPort(stanza.get("SECURE_PORT"), "SECURE_PORT"));
-    this.#open.add(Object.assign(secure, { defaults: { ...plain.defaults }, tls: {} }));
+    secure.defaults = { ...plain.defaults };
+    this.#secure(secure, true, stanza.flag("CLIENT_AUTHENTICATION"));
   }
 
   /** Reads a further port: TN3270_PORT_DEF. */
   port(stanza: Stanza): void {
     const [first] = this.#listeners.values();
     const listener = this.#listener(stanza, asPort(stanza.get("PORT"), "PORT"));
-    const own = this.#defaultPool(stanza, "Display", "DEFAULT_POOL");
+    const own = this.#defaultPool(stanza, "DEFAULT_POOL");
     listener.defaults = { ...first?.defaults, ...(own && { Display: own }) };
     this.#secure(listener, stanza.flag("SECURITY"), stanza.flag("CLIENT_AUTHENTICATION"));
-    this.#open.add(listener);
   }
 
   /** TN3270E_FILTER, which holds for every port. */
   filter(stanza: Stanza): void {
     const { keyword, place } = stanza;
-    const [pair] = stanza.within("IP_ADDR_MASK_PAIR");
     const names = stanza.within("FILTER_ENTRY").flatMap((entry) => {
       entry.all("IS_POOL", "CLASS_TYPE");
       return entry.word("NAME") ?? [];
     });
     stanza.get("CLIENT_ID_TYPE");
-    const [client = "", mask] = [pair?.get("CLIENT_ID"), pair?.get("SUBNET_MASK")];
-    if (!this.#filtering) this.notes.notCarried(place, keyword, "ENABLE_FILTERING is off");
-    else if (!isIP(client)) this.notes.notCarried(place, keyword, BY_ADDRESS_ONLY);
-    else {
-      const rule = { from: [isIP(client) === 6 ? client : asRange(client, mask)], ...this.#grant(names) };
-      for (const listener of this.#listeners.values()) listener.rules.push({ ...rule });
+    const pairs = stanza
+      .within("IP_ADDR_MASK_PAIR")
+      .map((pair) => [pair.get("CLIENT_ID") ?? "", pair.get("SUBNET_MASK")]);
+    if (!this.#filtering) {
+      this.notes.notCarried(place, keyword, "ENABLE_FILTERING is off");
+      return;
+    }
+    this.#grant(names);
+    for (const [client = "", mask] of pairs.length > 0 ? pairs : [[]]) {
+      if (!isIP(client)) this.notes.users.notCarried(place, keyword, BY_ADDRESS_ONLY);
+      else this.#filters.set(asRange(client, mask), [...(this.#filters.get(asRange(client, mask)) ?? []), ...names]);
     }
   }
 
   /** define_tn3270_access: one client, or the default record, on each of its ports. */
   access(stanza: Stanza): void {
-    const forAnyone = stanza.flag("DEFAULT_RECORD");
+    const { keyword, place } = stanza;
     const client = stanza.get("CLIENT_ADDRESS") ?? "";
     stanza.get("ADDRESS_FORMAT");
-    if (!forAnyone && !isIP(client)) {
-      this.notes.notCarried(stanza.place, stanza.keyword, BY_ADDRESS_ONLY);
+    const from = stanza.flag("DEFAULT_RECORD") ? EVERYONE : isIP(client) ? asRange(client) : undefined;
+    const sessions = stanza.within("TN3270_SESSION_DATA");
+    if (from === undefined) {
+      for (const session of sessions) session.all(...session.fields.keys());
+      this.notes.users.notCarried(
+        place,
+        keyword,
+        `${BY_ADDRESS_ONLY}, so this client now has the default record, if any`,
+      );
       return;
     }
-    for (const session of stanza.within("TN3270_SESSION_DATA")) {
+    if (from !== EVERYONE) this.#recorded.add(from);
+    for (const session of sessions) {
       const port = asPort(session.get("PORT_NUMBER"), "PORT_NUMBER");
       const listener = this.#listener(stanza, port, session.get("LISTEN_LOCAL_ADDRESS"));
       const ssl = session.word("SSL_ENABLED") ?? "NO";
       this.#secure(listener, ssl !== "NO", ssl.includes("CLI_AUTH"));
-      const names = [session.word("LU_NAME"), session.word("PRINTER_LU_NAME")].filter((name) => name !== undefined);
-      const grant = this.#grant(names);
-      const mayName = session.flag("ALLOW_SPECIFIC_LU") ?? true;
-      if (!forAnyone) listener.rules.push({ from: [client], ...grant });
-      else if (grant.lus) listener.rules.push(grant);
-      else listener.defaults = Object.fromEntries(grant.pools?.map((pool) => [pool.type, pool]) ?? []);
-      if (forAnyone && mayName) this.#open.add(listener);
-      if (forAnyone) listener.otherwise = undefined;
-      else if (mayName && names.length > 0)
-        this.notes.once(stanza.place, `${stanza.keyword}: its client can no longer ask for other LUs by name`);
+      const { extended, plain } = this.#ofRecords.get(listener) ?? {};
+      const isExtended = session.word("TN3270_SUPPORT") !== "TN3270";
+      this.#ofRecords.set(listener, { extended: extended || isExtended, plain: plain || ssl === "NO" });
+      const grant = this.#sessionGrant(session);
+      if (from === EVERYONE) listener.defaults = grant.defaults ?? {};
+      // Of two records for one client and port, the later counts.
+      listener.rules.unshift({ from, grant });
     }
   }
 
   finish(): void {
-    const all = poolsOf(this.gateway.pus).filter((pool) => !pool.withheld);
+    const all = this.#offered();
     if (this.#listeners.size === 0 && all.length > 0 && this.gateway.downstream.controllers.length === 0)
-      this.notes.warn(this.gateway.place, "this server has no TN3270 port, so no Tn3270Server offers its LUs");
+      this.notes.users.warn(this.gateway.place, "this server has no TN3270 port, so no Tn3270Server offers its LUs");
     for (const listener of this.#listeners.values()) {
-      const { rules, defaults } = listener;
-      if (this.#filtering) listener.otherwise = "Deny";
-      rules.sort((a, b) => narrowerFirst(a.from?.[0] ?? "/-1", b.from?.[0] ?? "/-1"));
-      const defaultPools = Object.values(defaults).filter((pool) => pool !== undefined);
-      const granted = rules.flatMap((rule) => rule.pools ?? []);
-      const lus = new Set(rules.flatMap((rule) => rule.lus ?? []));
-      const holding = this.gateway.pus.flatMap((pu) => pu.lus.filter((lu) => lus.has(lu.name ?? "")));
-      const named = new Set([...defaultPools, ...granted, ...holding.map((lu) => lu.pool)]);
-      listener.pools = all.filter((pool) => this.#open.has(listener) || named.has(pool));
-      // A pool that a rule names is kept from everyone else, unless a last rule gives it to them too.
-      if (!listener.otherwise && defaultPools.some((pool) => granted.includes(pool)))
-        rules.push({ pools: defaultPools });
-      this.gateway.listeners.push({ ...listener, settings: this.#settings });
+      const recorded = this.#ofRecords.get(listener);
+      const open = openGrant(all, listener.defaults);
+      const filters = [...this.#filters].map(([from, names]) => ({
+        from,
+        grant: names.length > 0 ? this.#grant(names) : open,
+      }));
+      const rules = recorded
+        ? [...listener.rules, ...[...this.#recorded].map((from) => ({ from }))]
+        : this.#filtering
+          ? filters
+          : [{ from: EVERYONE, grant: open }];
+      if (recorded?.plain && listener.tls)
+        this.notes.users.warn(listener.place, `some clients of port ${listener.port} had no SSL, and all now need TLS`);
+      const withhold = recorded && !recorded.extended ? ["TN3270E" as const] : undefined;
+      const settings = { ...this.#settings, withhold };
+      this.gateway.listeners.push({ ...listener, pools: all, rules: rules.sort(narrowerFirst), settings });
     }
   }
 
-  #listener({ keyword, place }: Stanza, port: number, address?: string): ListenerDraft {
-    const closed = keyword.endsWith("ACCESS") ? ("Deny" as const) : undefined;
-    const listener = this.#listeners.get(`${address} ${port}`) ?? {
-      ...listenerDraft(place, port),
-      address,
-      otherwise: closed,
-    };
+  #offered(): PoolDraft[] {
+    this.#all ??= poolsOf(this.gateway.pus).filter((pool) => !pool.withheld);
+    return this.#all;
+  }
+
+  #sessionGrant(session: Stanza): GrantDraft {
+    const [display = "", printer = ""] = [session.word("LU_NAME"), session.word("PRINTER_LU_NAME")];
+    const grant = this.#grant([display, printer].filter(Boolean));
+    if (session.flag("ALLOW_SPECIFIC_LU") ?? true) {
+      const defaults: DefaultPools = { Display: this.#poolCalled(display), Printer: this.#poolCalled(printer) };
+      return { ...grant, byName: this.#offered(), defaults };
+    }
+    this.#withPrinters ??= new Set([...this.lus.drafts.values()].flatMap((lu) => (lu.printer ? [lu, lu.pool] : [])));
+    if ([...grant.pools, ...(grant.lus ?? [])].some((each) => this.#withPrinters?.has(each)))
+      this.notes.users.warn(
+        session.place,
+        "this client could name no LU, and can now have its displays' printers by ASSOCIATE",
+      );
+    return grant;
+  }
+
+  #listener({ place }: Stanza, port: number, address?: string): ListenerDraft {
+    const listener = this.#listeners.get(`${address} ${port}`) ?? { ...listenerDraft(place, port), address };
     this.#listeners.set(`${address} ${port}`, listener);
     return listener;
   }
@@ -147,20 +207,23 @@ export class Tn3270Reader {
     if (tls) listener.tls = { ...listener.tls, ...(certificates && { clientCertificates: "Required" }) };
   }
 
-  #defaultPool(stanza: Stanza, type: LuType, key: string): PoolDraft | undefined {
-    const name = stanza.word(key);
-    const pool = name ? this.pools.called(name).find((each) => each.type === type) : undefined;
-    if (name && !pool) this.notes.notCarried(stanza.place, key, `no ${type.toLowerCase()} is in that pool`);
-    return pool;
+  #poolCalled(name = ""): PoolDraft | undefined {
+    const pool = this.pools.called(name);
+    return pool?.withheld ? undefined : pool;
   }
 
-  /** The rule that gives a client these names, each of which is a pool's or an LU's. */
-  #grant(names: string[]): RuleDraft {
-    const pools = names.flatMap((name) => this.pools.called(name));
-    const lus = names.filter((name) => this.pools.called(name).length === 0);
-    const defined = (name: string) =>
-      this.gateway.pus.some((pu) => pu.lus.some((lu) => lu.name === name || lu.partner?.name === name));
-    if (!lus.every(defined)) refuse("it names an LU or a pool that is not defined");
-    return { pools: pools.length > 0 ? pools : undefined, lus: lus.length > 0 ? lus : undefined };
+  #defaultPool(stanza: Stanza, key: string): PoolDraft | undefined {
+    const name = stanza.word(key);
+    if (name && !this.#poolCalled(name))
+      this.notes.users.notCarried(stanza.place, key, "no LU for clients is in that pool");
+    return this.#poolCalled(name);
+  }
+
+  /** What these names give, each of which is a pool's or an LU's. */
+  #grant(names: string[]): GrantDraft {
+    if (names.some((name) => !this.lus.drafts.has(name) && !this.lus.poolNames.has(name)))
+      refuse("it names an LU or a pool that is not defined");
+    const lus = names.flatMap((name) => this.lus.drafts.get(name) ?? []).filter(({ pool }) => !pool.withheld);
+    return { pools: names.flatMap((name) => this.#poolCalled(name) ?? []), lus };
   }
 }

@@ -6,6 +6,7 @@ import { refuse } from "../values.ts";
 const PROMPT = /^[\w.-]{1,64}(?:\(([\w-]+)\))?[#>] ?/;
 const REJECTED = /^% ?(?:Invalid|Incomplete|Ambiguous|Unrecognized)/i;
 const BANNER = /^banner(?: [a-z-]+)? (\^C|[^\w\s])(.*)/i;
+const FILTERS = /-list\b|filter|password|access/i;
 const TERMINAL_WIDTH = 80;
 const SNA_COMMAND = /^(?:snasw|txconn|dbconn|dlsw|dspu|pu|client|link|dlur) /i;
 
@@ -67,6 +68,7 @@ export class Command {
       const keyword = this.keyword(...keywords);
       if (!keyword) {
         options.unknown = this.#next + 1 + Number(this.negated);
+        options.mayFilter = FILTERS.test(this.words.slice(this.#next).join(" "));
         break;
       }
       const values = counts[keyword] === 1 ? [this.take() ?? refuse(`${keyword} needs a value`)] : [];
@@ -81,6 +83,8 @@ export class Options<Keyword extends string> {
   readonly values = new Map<Keyword, string>();
   /** The number of the first word that is no option. */
   unknown?: number;
+  /** Whether the words from there on name a filter or a password. */
+  mayFilter = false;
   readonly #read = new Set<Keyword>();
 
   get(keyword: Keyword): string | undefined {
@@ -99,9 +103,13 @@ export class Options<Keyword extends string> {
 
   noteUnread(notes: Notes, place: Place, what: string): void {
     const unread = [...this.values.keys()].filter((keyword) => !this.#read.has(keyword));
-    if (unread.length > 0) notes.warn(place, `${what}: no field takes ${unread.join(", ")}`);
+    notes.list(place, `${what}: no field takes `, unread);
     if (this.unknown)
-      notes.notCarried(place, `${what}, from word ${this.unknown} on`, "that is no option that snafleet knows");
+      (this.mayFilter ? notes.users : notes).notCarried(
+        place,
+        `${what}, from word ${this.unknown} on`,
+        "that is no option that snafleet knows",
+      );
   }
 }
 

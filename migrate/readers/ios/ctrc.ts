@@ -112,7 +112,11 @@ export class Ctrc {
       },
     });
     if (options.get("fold")?.toLowerCase() !== "off")
-      this.notes.notCarried(command.place, "txconn server's fold", "clients must give a program's name in upper case");
+      this.notes.users.notCarried(
+        command.place,
+        "txconn server's fold",
+        "clients must give a program's name in upper case",
+      );
     return options;
   }
 

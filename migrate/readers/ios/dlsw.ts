@@ -16,7 +16,7 @@ function localPeer(command: Command, { dlsw }: GatewayDraft, notes: Notes): void
   dlsw.settings.pacingWindow = options.optional((text, what) => asNumber(text, what, 1, 2000), "init-pacing-window");
   if (options.has("passive")) dlsw.passive = true;
   if (options.has("promiscuous"))
-    notes.notCarried(command.place, "dlsw's promiscuous", "list the routers that may call in dlsw.inboundPeers");
+    notes.users.notCarried(command.place, "dlsw's promiscuous", "list the routers that may call in dlsw.inboundPeers");
   if (options.has("peer-id"))
     notes.warn(command.place, "the routers that name this peer-id must now name the gateway's address");
   options.noteUnread(notes, command.place, "dlsw local-peer");

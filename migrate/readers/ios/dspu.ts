@@ -58,7 +58,7 @@ export class Dspu {
 
   /** dspu pool NAME host HOST lu FIRST [LAST]. */
   pool(command: Command) {
-    const pool = this.#pools.named(asName(command.take(), "the pool"), "Display");
+    const pool = this.#pools.named(asName(command.take(), "the pool"));
     command.expect("host");
     const host = command.take();
     command.expect("lu");
@@ -97,10 +97,10 @@ export class Dspu {
     const owner = options.get("pu")?.toUpperCase();
     const controller = owner ? this.gateway.downstream.controllers.find((each) => each.name === owner) : this.#latest;
     const lus = controller?.lus ?? refuse("it needs a dspu pu before it");
-    const [pool] = this.#pools.called(name?.toUpperCase() ?? "");
+    const pool = this.#pools.called(name?.toUpperCase() ?? "");
     for (const [n, address] of addresses.entries()) {
       if (source === "pool") lus.push({ address, pool: pool ?? refuse("its pool is not defined before it") });
-      else lus.push({ address, lu: this.#hostLu(command, name, first + n, this.#pools.withheld("Display")) });
+      else lus.push({ address, lu: this.#hostLu(command, name, first + n, this.#pools.withheld()) });
     }
     return options;
   }
@@ -126,8 +126,8 @@ export class Dspu {
     const { pu, names } = this.#hosts.get(host?.toUpperCase() ?? "") ?? refuse("its host is not defined before it");
     if (address > 255) refuse("the host's LUs run past address 255");
     const madeUp = `L${pu.nodeId?.slice(3)}${address.toString(16).toUpperCase().padStart(2, "0")}`;
-    if (!names.get(address)) this.notes.once(place, "an LU's name is made up: import its switched node for the host's");
-    const lu = { address, place, pool, name: names.get(address) ?? madeUp };
+    if (!names.get(address)) this.notes.warn(place, "an LU's name is made up: import its switched node for the host's");
+    const lu: LuDraft = { address, place, pool, type: "Display", name: names.get(address) ?? madeUp };
     pu.lus.push(lu);
     return lu;
   }

@@ -4,6 +4,7 @@
 // each to its feature's reader:
 // - tn3270-server.ts takes its commands as they come, since their meaning depends on the mode that is open.
 // - snasw.ts, dlsw.ts, ctrc.ts and dspu.ts each take a list of global commands, without those that a "no" undid.
+// - access-lists.ts and interfaces.ts take what stands between the clients and those features.
 //
 // A router makes one gateway. A TN3270 server with a DLUR is a control point of its own, so it makes another if the
 // first already has a CP name.
@@ -14,10 +15,12 @@ import { isIPv4 } from "node:net";
 import { type GatewayDraft, gatewayDraft } from "../../draft/drafts.ts";
 import type { HostDefinitions } from "../../draft/host.ts";
 import type { Notes } from "../../draft/notes.ts";
+import { AccessLists } from "./access-lists.ts";
 import { type Command, readCommands } from "./commands.ts";
 import { Ctrc } from "./ctrc.ts";
 import { readDlsw } from "./dlsw.ts";
 import { Dspu } from "./dspu.ts";
+import { Interfaces } from "./interfaces.ts";
 import { Snasw } from "./snasw.ts";
 import { asMac, isMac } from "./stations.ts";
 import { Tn3270ServerReader } from "./tn3270-server.ts";
@@ -64,13 +67,9 @@ function hostnameIn(command: Command, margin: number): string | undefined {
   return isGlobal && is(firstWord(command), "hostname", 2) && !more && !isIPv4(name) ? name || undefined : undefined;
 }
 
-/** One key for every spelling of an interface, such as Loopback0, lo0 and "loop 0". */
-export const interfaceKey = (name: string) => name.toLowerCase().replace(/^(..)[a-z-]*\s*/, "$1");
-
 export interface Router {
   hostname?: string;
-  /** Each interface's IP address, by `interfaceKey`. */
-  addresses: Map<string, string>;
+  interfaces: Interfaces;
   notes: Notes;
 }
 
@@ -102,24 +101,22 @@ function readRouter(
   host: HostDefinitions,
   notes: Notes,
 ): GatewayDraft[] {
-  const router: Router = { hostname, addresses: new Map(), notes };
+  const lists = new AccessLists();
+  const interfaces = new Interfaces(lists, notes);
+  const router: Router = { hostname, interfaces, notes };
   const adapters = new Map<string, string>();
   let server = new Tn3270ServerReader(adapters, notes);
   /** Each channel card has a server of its own, by interface. */
   const servers = new Map([["", server]]);
   const adapterMacs = new Set<string>();
   const commandsOf = { snasw: [] as Command[], dlsw: [] as Command[], dspu: [] as Command[], ctrc: [] as Command[] };
-  let openInterface = "";
   for (const command of commands) {
-    if (server.read(command)) continue;
+    if (server.read(command) || lists.read(command)) continue;
     const [word, { words, negated }] = [firstWord(command), command];
-    if (is(word, "interface", 3)) {
-      openInterface = interfaceKey(words.slice(1).join(""));
-      server = servers.get(openInterface) ?? new Tn3270ServerReader(adapters, notes);
-      servers.set(openInterface, server);
-    } else if (word === "ip" && is(words[1]?.toLowerCase() ?? "", "address", 3) && words.length === 4)
-      router.addresses.set(openInterface, words[2] ?? "");
-    else if (is(word, "snasw", 4)) commandsOf.snasw.push(command);
+    if (interfaces.read(command)) {
+      server = servers.get(interfaces.open) ?? new Tn3270ServerReader(adapters, notes);
+      servers.set(interfaces.open, server);
+    } else if (is(word, "snasw", 4)) commandsOf.snasw.push(command);
     else if (is(word, "dlsw", 3)) commandsOf.dlsw.push(command);
     else if (is(word, "dspu", 3)) commandsOf.dspu.push(command);
     else if (is(word, "txconn", 3) || is(word, "dbconn", 3)) commandsOf.ctrc.push(command);
@@ -138,11 +135,12 @@ function readRouter(
   new Ctrc(main, notes).read(withoutUndone(commandsOf.ctrc));
   new Dspu(main, host, notes).read(withoutUndone(commandsOf.dspu));
   main.dlsw.adapters = adapterMacs;
-  const gateways = [...servers.values()].flatMap((each) => {
+  for (const destination of main.destinations) interfaces.protect(destination);
+  const gateways = [...servers].flatMap(([card, each]) => {
     if (each.isEmpty) return [];
     // A TN3270 server's DLUR is a control point of its own.
     const terminals = main.cpName && each.hasDlur ? draft() : main;
-    each.fill(terminals, host);
+    for (const listener of each.fill(terminals, host)) interfaces.protect(listener, card);
     return terminals;
   });
   return [...new Set([...gateways, main])];

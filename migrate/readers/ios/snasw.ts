@@ -2,7 +2,7 @@
 import type { ControllerDraft, GatewayDraft, LinkDraft, Tuning } from "../../draft/drafts.ts";
 import { asHost, asName, asNumber, asQualifiedName, refuse } from "../values.ts";
 import type { Command } from "./commands.ts";
-import { interfaceKey, type Router } from "./router.ts";
+import type { Router } from "./router.ts";
 import { asMac, asStation } from "./stations.ts";
 
 const DIAGNOSIS = "a gateway logs to standard error, and `snafleet trace` takes traces";
@@ -66,7 +66,7 @@ export class Snasw {
     let name = start;
     if (source === "hostname") name = this.router.hostname?.slice(-8) ?? "";
     else if (source) {
-      const address = this.router.addresses.get(interfaceKey(command.take() ?? ""));
+      const address = this.router.interfaces.addressOf(command.take() ?? "");
       const digits = address?.split(".").map((byte) => Number(byte).toString(16).padStart(2, "0"));
       name = digits ? start + digits.join("").slice(start.length) : "";
     }

@@ -1,11 +1,18 @@
 // From the PUs of Cisco's TN3270 server to listeners, pools and access rules.
+//
+// Cisco's rules: a client that is nailed gets only the LUs that it is nailed to, and no one else gets those. Screens and
+// printers are nailed apart. Any other client gets a dynamic LU that is left over, or a pool or a static LU by its name. The
+// manuals do not say which of two ranges that overlap counts, so the narrower does.
 import { isDeepStrictEqual } from "node:util";
 import type { Place } from "../../../manifests/finding.ts";
 import {
   type GatewayDraft,
+  type GrantDraft,
   type ListenerDraft,
   type LuDraft,
+  type LuType,
   listenerDraft,
+  openGrant,
   type PoolDraft,
   PoolSet,
   type PuDraft,
@@ -13,8 +20,8 @@ import {
   TELNET_PORT,
 } from "../../draft/drafts.ts";
 import { type DefinedLu, EVERY_ADDRESS, type HostDefinitions } from "../../draft/host.ts";
-import type { Notes } from "../../draft/notes.ts";
-import { narrowerFirst } from "../values.ts";
+import { type Notes, someOf } from "../../draft/notes.ts";
+import { EVERYONE, firstMatch, formatRange, narrowerFirst, type Range } from "../../draft/ranges.ts";
 
 interface Settings {
   port?: number;
@@ -32,15 +39,16 @@ export interface Scope {
   settings: Settings;
   parent?: Scope;
   pu?: CiscoPu;
-  listenPoint?: { address: string; poolClients: { range: string; pool: string; place: Place }[] };
+  listenPoint?: { address: string; poolClients: { range?: Range; pool: string; place: Place }[] };
 }
 
 export interface CiscoPu extends Omit<PuDraft, "lus"> {
   address: string;
   scope: Scope;
-  nails: { range: string; printer: boolean; first: number; last: number; place: Place }[];
+  /** A nail for clients by their host names has no range. */
+  nails: { range?: Range; printer: boolean; first: number; last: number; place: Place }[];
   /** The named pool of each address that has one. */
-  allocated: Map<number, { pool: string; printer: boolean; place: Place }>;
+  allocated: Map<number, { pool: string; type: LuType; printer?: number; place: Place }>;
 }
 
 function settingsOf(scope: Scope | undefined): Settings {
@@ -54,82 +62,183 @@ const listenerSettings = ({ keepalive, idleSeconds, keeps }: Settings): Listener
   onUnbind: keeps ? undefined : "Disconnect",
 });
 
+/** So many static LUs are named in their clients' rules. More get a pool of their own. */
+const MOST_NAMED_IN_A_RULE = 4;
+
+type Nailed = { from: Range; pools: Set<PoolDraft>; lus: LuDraft[] };
+
 class Listener {
   readonly pus: PuDraft[] = [];
+  tls = false;
   readonly #pools = new PoolSet();
-  /** The pools that each range of clients is nailed to. */
-  readonly #nailed = new Map<string, Set<PoolDraft>>();
+  /** What each range of clients is nailed to. */
+  readonly #nailed = { screens: new Map<Range, Nailed>(), printers: new Map<Range, Nailed>() };
+  /** The pools that are for nailed clients alone. */
+  readonly #kept = new Set<PoolDraft>();
+  /** The LUs that are nailed by their addresses, grouped by who they are nailed to. */
+  readonly #byClients = new Map<string, { nails: CiscoPu["nails"]; lus: LuDraft[] }>();
 
   constructor(
     readonly first: CiscoPu,
-    /** Named pools belong to the whole server. */
-    private readonly namedPools: PoolSet,
+    private readonly host: HostDefinitions,
+    private readonly notes: Notes,
   ) {}
 
-  add(cisco: CiscoPu, host: HostDefinitions, notes: Notes): void {
-    const { name, place, nodeId, seed, direct } = cisco;
+  add(cisco: CiscoPu): void {
+    const { name, place, nodeId, seed, direct, allocated, nails } = cisco;
+    const { users } = this.notes;
     const pu: PuDraft = { name, place, nodeId, seed, direct, lus: [] };
-    const defined = host.lusOf(pu);
-    if (!defined)
-      notes.once(place, "this PU gets 255 dynamic LUs. If the host predefines any, import its switched node too");
-    const lus = defined ?? EVERY_ADDRESS.map((address) => ({ address, place, dynamic: true }));
     const generic = settingsOf(cisco.scope).generic ?? true;
-    pu.lus = lus.map((lu): LuDraft => ({ ...lu, pool: this.#poolOf(lu, cisco, generic) }));
+    const defined = this.host.lusOf(pu);
+    if (!defined)
+      users.warn(place, "this PU is taken to have 255 LUs. If the host predefines any, import its switched node too");
+    const isSpokenFor = (address: number) => allocated.has(address) || nails.some(covering(address));
+    // With no generic pool, an LU that is left over can be had only if the host activates it of its own accord.
+    const assumed = EVERY_ADDRESS.map((address) => ({ address, place, dynamic: generic || isSpokenFor(address) }));
+    const lus = defined?.filter(({ dynamic, address }) => generic || !dynamic || isSpokenFor(address)) ?? assumed;
+    const byAddress = new Map(lus.map((lu) => [lu.address, this.#luOf(lu, cisco)]));
+    for (const [address, lu] of byAddress) {
+      const printer = byAddress.get(allocated.get(address)?.printer ?? 0);
+      if (printer?.pool === lu.pool && !lu.pool.withheld && lu.type !== "Printer" && printer.type !== "Display")
+        lu.printer = printer;
+    }
+    pu.lus = [...byAddress.values()];
     this.pus.push(pu);
-    const addresses = lus.map(({ address }) => address);
-    for (const { first, last, place } of cisco.nails)
-      if (!addresses.some((address) => first <= address && address <= last && !cisco.allocated.has(address)))
-        notes.notCarried(place, "client ip", `the host's ${name} has no such LU, or it is allocated to a pool`);
-    const lacking = [...cisco.allocated].filter(([address]) => !addresses.includes(address));
+    for (const nail of nails) {
+      // A client whose LUs are gone is nailed all the same.
+      this.#nailedTo(nail);
+      if (!lus.some(({ address }) => covering(address)(nail) && !allocated.has(address)))
+        users.notCarried(nail.place, "client ip", `the host's ${name} has no such LU, or it is allocated to a pool`);
+    }
+    const lacking = [...allocated].filter(([address]) => !byAddress.has(address));
     for (const place of new Set(lacking.map(([, allocation]) => allocation.place)))
-      notes.notCarried(place, "allocate", `the host's ${name} lacks some or all of these LUs`);
+      users.notCarried(place, "allocate", `the host's ${name} lacks some or all of these LUs`);
   }
 
-  #poolOf({ address, dynamic, type = "Display" }: DefinedLu, pu: CiscoPu, generic: boolean): PoolDraft {
-    const allocated = pu.allocated.get(address);
-    if (allocated) return this.namedPools.named(allocated.pool, allocated.printer ? "Printer" : type);
-    const nails = pu.nails.filter(({ first, last }) => first <= address && address <= last);
-    if (nails.length === 0) return dynamic && generic ? this.#pools.general() : this.#pools.byName(type);
-    const ranges = [...new Set(nails.map(({ range }) => range))].sort();
-    const clients = ranges.length > 3 ? `${ranges.length} ranges of clients` : ranges.join(" and ");
-    const printer = nails.every((nail) => nail.printer);
-    const wanted = { label: "nailed", type: printer ? "Printer" : type, about: `LUs nailed to ${clients}.` } as const;
-    const pool = this.#pools.get(wanted, ranges.join());
-    for (const range of ranges) this.#nail(range, pool);
-    return pool;
-  }
-
-  #nail(range: string, pool: PoolDraft): void {
-    this.#nailed.set(range, (this.#nailed.get(range) ?? new Set()).add(pool));
-  }
-
-  draft(notes: Notes): ListenerDraft {
+  draft(): ListenerDraft {
     const { place, address, scope } = this.first;
     const settings = settingsOf(scope);
-    const pools = poolsOf(this.pus);
-    for (const client of scope.parent?.listenPoint?.poolClients ?? []) {
-      const named = pools.filter((pool) => pool.name === client.pool);
-      for (const pool of named) this.#nail(client.range, pool);
-      if (named.length === 0)
-        notes.notCarried(client.place, "client pool", "no PU of this listen point is in that pool");
-    }
-    const ranges = [...this.#nailed].sort(([a], [b]) => narrowerFirst(a, b));
+    this.#nailLus();
+    this.#nailPools();
+    const pools = poolsOf(this.pus).filter(({ withheld }) => !withheld);
+    const open = pools.filter((pool) => !this.#kept.has(pool));
+    const defaults = { Display: open.find((pool) => pool === this.#pools.general()) };
+    const [screens, printers] = Object.values(this.#nailed).map((nailed) => [...nailed.values()].sort(narrowerFirst));
+    const [screensAt, printersAt] = [firstMatch(screens ?? []), firstMatch(printers ?? [])];
+    // Sharing the generic pool with a rule would confine everyone, and so cost them the pools that they ask for by name.
+    const canShare = open.every((pool) => pool.byNameOnly || pool === defaults.Display);
+    const grantAt = (from: Range): GrantDraft => {
+      const nailed = [screensAt(from), printersAt(from)].filter((each) => each !== undefined);
+      const generic = !screensAt(from) && defaults.Display ? [defaults.Display] : [];
+      if (generic.length > 0 && !canShare)
+        this.notes.users.about(
+          place,
+          "clients at ",
+          formatRange(from),
+          " are nailed to printers alone, and now get no display",
+        );
+      const pools = [...nailed.flatMap((each) => [...each.pools]), ...(canShare ? generic : [])];
+      return { pools, lus: nailed.flatMap(({ lus }) => lus) };
+    };
+    const ranges = [...(screens ?? []), ...(printers ?? [])].sort(narrowerFirst);
     return {
       ...listenerDraft(place, settings.port ?? TELNET_PORT, pools),
       address,
-      defaults: { Display: pools.find((pool) => pool === this.#pools.general()) },
-      rules: ranges.map(([range, nailed]) => ({ from: [range], pools: [...nailed] })),
+      defaults,
+      rules: [
+        ...ranges.map(({ from }) => ({ from, grant: grantAt(from) })),
+        { from: EVERYONE, grant: openGrant(open, defaults) },
+      ],
       maxSessionsPerClient: settings.maxSessionsPerClient,
-      tls: settings.tls ? {} : undefined,
+      tls: this.tls ? {} : undefined,
       settings: listenerSettings(settings),
     };
   }
+
+  #luOf(defined: DefinedLu, pu: CiscoPu): LuDraft {
+    const pools = this.#pools;
+    const allocated = pu.allocated.get(defined.address);
+    const nails = allocated ? [] : pu.nails.filter(covering(defined.address));
+    const printers = nails.filter(({ printer }) => printer).length;
+    const nailedAs = printers === 0 ? "Display" : printers === nails.length ? "Printer" : "Any";
+    const stated = allocated?.type ?? (nails.length > 0 ? nailedAs : undefined);
+    // The router gives a static LU to any device that names it.
+    const ofHost = this.host.deviceType(defined, stated ?? (defined.dynamic ? "Display" : "Any"));
+    if (!ofHost) return { ...defined, type: "Display", pool: pools.withheld() };
+    const type = stated === "Printer" || stated === "Any" ? stated : ofHost;
+    if (allocated)
+      return { ...defined, type, pool: Object.assign(pools.named(allocated.pool), { associateOnly: false }) };
+    if (nails.length === 0) return { ...defined, type, pool: defined.dynamic ? pools.general() : pools.byName(type) };
+    const lu = { ...defined, type, pool: pools.nailed() };
+    const key = [...new Set(nails.map(({ range, printer }) => `${range} ${printer}`))].sort().join();
+    const group = this.#byClients.get(key) ?? { nails, lus: [] };
+    this.#byClients.set(key, group);
+    group.lus.push(lu);
+    return lu;
+  }
+
+  #nailedTo({ range: from, printer }: { range?: Range; printer: boolean }): Nailed | undefined {
+    if (from === undefined) return undefined;
+    const all = this.#nailed[printer ? "printers" : "screens"];
+    if (!all.has(from)) all.set(from, { from, pools: new Set(), lus: [] });
+    return all.get(from);
+  }
+
+  #nailLus(): void {
+    this.#kept.add(this.#pools.nailed());
+    for (const [key, { nails, lus }] of this.#byClients) {
+      const clients = new Set(nails.flatMap((nail) => this.#nailedTo(nail) ?? []));
+      if (clients.size > 0 && lus.length <= MOST_NAMED_IN_A_RULE && lus.every(({ name }) => name)) {
+        for (const client of clients) client.lus.push(...lus);
+        continue;
+      }
+      const ranges = new Set([...clients].map(({ from }) => (from === EVERYONE ? "any client" : formatRange(from))));
+      const about = `LUs nailed to ${someOf(ranges, 3) || "clients by their host names"}.`;
+      const pool = this.#pools.get({ label: "nailed", about }, key);
+      this.#kept.add(pool);
+      for (const lu of lus) lu.pool = pool;
+      for (const client of clients) client.pools.add(pool);
+    }
+  }
+
+  #nailPools(): void {
+    const members = Map.groupBy(
+      this.pus.flatMap(({ lus }) => lus),
+      ({ pool }) => pool.name,
+    );
+    for (const { range, pool: name, place } of this.first.scope.parent?.listenPoint?.poolClients ?? []) {
+      const lus = members.get(name) ?? [];
+      const pool = lus[0]?.pool;
+      if (!pool) {
+        this.#nailedTo({ range, printer: false });
+        this.notes.users.notCarried(
+          place,
+          "client pool",
+          "no PU of this listen point is in that pool, so its clients get no LU",
+        );
+        continue;
+      }
+      this.#kept.add(pool);
+      for (const printer of [false, true])
+        if (lus.some(({ type }) => type !== (printer ? "Display" : "Printer")))
+          this.#nailedTo({ range, printer })?.pools.add(pool);
+    }
+  }
 }
 
-/** Adds the PUs and their listeners to a gateway. The PUs that share an address and a port make one listener. */
-export function fillListeners(gateway: GatewayDraft, pus: CiscoPu[], host: HostDefinitions, notes: Notes): void {
+const covering =
+  (address: number) =>
+  ({ first, last }: CiscoPu["nails"][number]) =>
+    first <= address && address <= last;
+
+/** Adds the PUs to a gateway, and adds and gives their listeners. The PUs that share an address and a port make one. */
+export function fillListeners(
+  gateway: GatewayDraft,
+  pus: CiscoPu[],
+  host: HostDefinitions,
+  notes: Notes,
+): ListenerDraft[] {
   const listeners = new Map<string, Listener>();
-  const namedPools = new PoolSet();
   for (const pu of pus) {
     const settings = settingsOf(pu.scope);
     if (settings.shutDown) {
@@ -137,18 +246,23 @@ export function fillListeners(gateway: GatewayDraft, pus: CiscoPu[], host: HostD
       continue;
     }
     const key = `${pu.address} ${settings.port ?? TELNET_PORT}`;
-    const listener = listeners.get(key) ?? new Listener(pu, namedPools);
+    const listener = listeners.get(key) ?? new Listener(pu, host, notes);
     listeners.set(key, listener);
-    listener.add(pu, host, notes);
+    listener.add(pu);
+    listener.tls ||= Boolean(settings.tls);
     const inForce = settingsOf(listener.first.scope);
     const why = `a listener has one set, and takes those of ${listener.first.name}`;
     if (!isDeepStrictEqual(listenerSettings(settings), listenerSettings(inForce)))
-      notes.notCarried(pu.place, `the keepalive, idle-time and unbind-action of ${pu.name}`, why);
+      notes.users.notCarried(pu.place, `the keepalive, idle-time and unbind-action of ${pu.name}`, why);
     if (Boolean(settings.tls) !== Boolean(inForce.tls))
-      notes.notCarried(pu.place, `the sec-profile of ${pu.name}`, why);
+      notes.users.notCarried(
+        pu.place,
+        `the sec-profile of ${pu.name}`,
+        "a listener has one, so all its PUs now need TLS",
+      );
   }
-  for (const listener of listeners.values()) {
-    gateway.pus.push(...listener.pus);
-    gateway.listeners.push(listener.draft(notes));
-  }
+  const drafts = [...listeners.values()].map((listener) => listener.draft());
+  gateway.pus.push(...[...listeners.values()].flatMap((listener) => listener.pus));
+  gateway.listeners.push(...drafts);
+  return drafts;
 }

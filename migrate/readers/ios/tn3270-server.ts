@@ -1,9 +1,12 @@
 // The commands of Cisco's TN3270 server. As in IOS, a command belongs to the mode that the ones before it opened.
+import { seedTemplate } from "../../../crds/fields/names.ts";
 import type { Place } from "../../../manifests/finding.ts";
-import type { GatewayDraft, LinkDraft } from "../../draft/drafts.ts";
+import type { GatewayDraft, LinkDraft, ListenerDraft } from "../../draft/drafts.ts";
 import type { HostDefinitions } from "../../draft/host.ts";
 import type { Notes } from "../../draft/notes.ts";
+import { EVERYONE, type Range, rangeOf } from "../../draft/ranges.ts";
 import { asAddress, asIpv4, asName, asNodeId, asNumber, asPort, asQualifiedName, asRange, refuse } from "../values.ts";
+import { placesIn } from "./clusters.ts";
 import type { Command } from "./commands.ts";
 import { asStation } from "./stations.ts";
 import { type CiscoPu, fillListeners, type Scope } from "./tn3270-listeners.ts";
@@ -24,6 +27,7 @@ const WHY_NOT: Record<string, string> = {
   servercert: KEYS,
   keylen: KEYS,
   encryptorder: KEYS,
+  certificate: KEYS,
 };
 const SETTINGS = ["tcp-port", "keepalive", "idle-time", "unbind-action", "generic-pool", "shutdown"] as const;
 const SECURITY = ["sec-profile", "default-profile"] as const;
@@ -31,8 +35,19 @@ const STRUCTURE = ["pu", "dlur", "dlus-backup", "preferred-nnserver", "link", "l
 const KEYWORDS = [...SETTINGS, ...SECURITY, ...STRUCTURE, "pool", "allocate", "exit", ...Object.keys(WHY_NOT)];
 /** Commands that show, where indentation does not, that the server's block is over. */
 const GLOBAL =
-  /^(?:int\w*|end|router|line|hostname|snas\w*|sna|dls|dlsw|dspu|tx\w*|db\w*|lan|adapter|source-bridge|access-list|snmp-server|logging|ntp|enable \S+|username|ip (?!p|t)\S+)(?: |$)/i;
+  /^(?:int\w*|end|router|line|hostname|snas\w*|sna|dls|dlsw|dspu|tx\w*|db\w*|lan|adapter|source-bridge|access-list|snmp-server|logging|ntp|standby|vrrp|glbp|enable \S+|username|ip (?!p|t)\S+)(?: |$)/i;
 const STARTS = /^(?:tn(?:3|32|327|3270|3270-\w*)?$|pu \S+ \S{8} \S|dlur \S+\.\S+ \S|listen-point \d)/i;
+
+/** Commands that belong to the server wherever they stand, since indentation is often wrong. */
+const NEVER_WITHIN =
+  /^(?:(?:pu|dlur|listen-point|pool|allocate|sec-profile|default-profile|generic-pool) |client .*\b(?:lu|pool) )/i;
+const SUBNET = /^cl\w* ip(?: [\d.]+){1,2}$/i;
+
+/** The server has IPv4 alone, so all of that is everyone. */
+function clientsIn(address: string | undefined, mask: string | undefined): Range {
+  const range = asRange(address, mask);
+  return range === rangeOf("0.0.0.0/0") ? EVERYONE : range;
+}
 
 const seconds = (text: string | undefined, what: string) => asNumber(text, what, 0, 65_535);
 
@@ -50,6 +65,8 @@ export class Tn3270ServerReader {
   /** The open mode, if the server's block is open. */
   #scope?: Scope;
   #indented = false;
+  /** The latest command, if it was not carried over and may have opened a mode, whose lines are passed over with it. */
+  #passedOver?: Command;
 
   constructor(
     /** MAC addresses by adapter number. A link with no rmac leads to its own adapter. */
@@ -75,28 +92,42 @@ export class Tn3270ServerReader {
       if (/^tn/i.test(text)) return this.#open(command);
     }
     if (!this.#scope) return false;
+    if (this.#isPassedOver(command, text)) return true;
     if (command.mode === "cfg-tn3270") this.#scope = this.#server;
     let known = true;
     this.notes.attempt(command.place, "tn3270-server", () => {
       const keyword = command.keyword(...KEYWORDS);
       if (keyword) this.#obey(keyword, command, this.#scope ?? this.#server);
       else if (outdented) known = false;
-      else this.notes.notCarried(command.place, "a command of tn3270-server", "it is none that snafleet knows");
+      else this.notes.users.notCarried(command.place, "a command of tn3270-server", "it is none that snafleet knows");
+      if (known && (!keyword || keyword === "response-time" || keyword === "profile")) this.#passedOver = command;
     });
     this.#indented ||= command.indent > 0;
     if (!known) this.#scope = undefined;
     return known;
   }
 
-  fill(gateway: GatewayDraft, host: HostDefinitions): void {
+  /** Adds the server to a gateway, and gives its listeners. */
+  fill(gateway: GatewayDraft, host: HostDefinitions): ListenerDraft[] {
     if (this.#dlur) {
       const { cpName, place, dlur, settings } = this.#dlur;
       Object.assign(gateway, { cpName, place, dlur, settings });
     }
     gateway.links.push(...this.#links.values());
-    fillListeners(gateway, [...this.#pus.values()], host, this.notes);
     for (const [name, place] of this.#emptyPools)
       this.notes.notCarried(place, `pool ${name}`, "no LU is allocated to it");
+    return fillListeners(gateway, [...this.#pus.values()], host, this.notes);
+  }
+
+  /** Without indentation, a response-time group's lines are known by their form, and its mode ends at an `exit`. */
+  #isPassedOver(command: Command, text: string): boolean {
+    const above = this.#passedOver;
+    if (!above) return false;
+    const isIndented = command.indent > above.indent && !NEVER_WITHIN.test(text);
+    const opensMode = /^(?:res|pro)/i.test(above.words[0] ?? "");
+    if (isIndented || (opensMode && SUBNET.test(text))) return true;
+    this.#passedOver = undefined;
+    return opensMode && /^ex(?:it?)?$/i.test(text);
   }
 
   #open({ negated }: Command): true {
@@ -189,8 +220,8 @@ export class Tn3270ServerReader {
     const [number = ""] = adapter ? [/^\d+$/, /^[\da-f]{1,2}$/i].map((form) => command.takeIf(form)) : [];
     const options = command.options({ rmac: 1, rsap: 1, "lu-seed": 1, dlur: 0 });
     const seed = options.get("lu-seed")?.toUpperCase();
-    if ((seed && !/^[A-Z@$][A-Z0-9@$]*###?$/.test(seed)) || (seed?.length ?? 0) > 8)
-      refuse("lu-seed must be a name of at most 8 characters that ends in ## or ###");
+    if (seed && !seedTemplate().safeParse(seed).success)
+      refuse("lu-seed must be a name of at most 8 characters, with ## or ### after its first");
     options.has("dlur");
     const station = asStation(options.get("rmac") ?? this.adapters.get(number), options.get("rsap"));
     const direct = adapter ? { station } : undefined;
@@ -205,25 +236,34 @@ export class Tn3270ServerReader {
   /** client [printer] ip ADDRESS [MASK] lu FIRST [LAST], or ... pool NAME, or client [ADDRESS [MASK]] lu maximum N. */
   #client(command: Command, scope: Scope): void {
     const { place } = command;
-    const kind = command.keyword("printer", "ip", "name", "domain-name", "domain-id");
-    if (kind && kind !== "printer" && kind !== "ip") {
-      this.notes.notCarried(place, `client ${kind}`, "access rules know a client by its address or certificate");
-      return;
+    const printer = command.keyword("printer") !== undefined;
+    const kind = command.keyword("ip", "name", "domain-name", "domain-id");
+    const byName = kind !== undefined && kind !== "ip";
+    if (byName) {
+      const why = "a rule knows a client by its address, so no one has these LUs until you write one";
+      this.notes.users.notCarried(place, `client ${kind}`, why);
+      while (!/^(?:lu|pool|)$/i.test(command.peek() ?? "")) command.take();
+      if (command.peek() === undefined) return;
     }
-    if (kind === "printer") command.expect("ip");
     const [address, mask] = [command.takeIf(/^\d/), command.takeIf(/^\d/)];
+    const range = () => (byName ? undefined : clientsIn(address, mask));
     if (command.expect("lu", "pool") === "pool") {
       const point = (scope.pu ? scope.parent : scope)?.listenPoint ?? refuse("it needs a listen-point before it");
-      point.poolClients.push({ range: asRange(address, mask), pool: asName(command.take(), "the pool"), place });
+      point.poolClients.push({ range: range(), pool: asName(command.take(), "the pool"), place });
     } else if (command.keyword("maximum")) {
       const most = seconds(command.take(), "the maximum");
-      if (address === undefined && most > 0) this.#server.settings.maxSessionsPerClient = most;
-      else this.notes.notCarried(place, "client lu maximum", "a listener has one cap, of 1 or more, for all addresses");
+      if (address === undefined && !byName && most > 0) this.#server.settings.maxSessionsPerClient = most;
+      else
+        this.notes.users.notCarried(
+          place,
+          "client lu maximum",
+          "a listener has one cap, of 1 or more, for all addresses",
+        );
     } else {
       const first = asAddress(command.take(), "the first LU");
       const last = asNumber(command.take() ?? String(first), "the last LU", first, 255);
       const { nails } = scope.pu ?? refuse("LUs can be nailed only under a pu");
-      nails.push({ range: asRange(address, mask), printer: kind === "printer", first, last, place });
+      nails.push({ range: range(), printer, first, last, place });
     }
   }
 
@@ -235,8 +275,6 @@ export class Tn3270ServerReader {
     const cluster = layout.toUpperCase().replace(/(\d+)(.)/g, (_, count, type: string) => type.repeat(count));
     if (!this.#layouts.has(name)) this.#emptyPools.set(name, command.place);
     this.#layouts.set(name, cluster);
-    if (/S/.test(cluster) && /P/.test(cluster))
-      this.notes.notCarried(command.place, "a cluster's tie of printer to screen", "set the PU's partnerPrinters");
   }
 
   /** allocate lu FIRST pool NAME clusters COUNT. */
@@ -246,11 +284,19 @@ export class Tn3270ServerReader {
     const options = command.options({ pool: 1, clusters: 1 });
     const pool = asName(options.get("pool"), "the pool");
     const cluster = this.#layouts.get(pool) ?? refuse(`the pool ${pool} is not defined`);
-    const types = cluster.repeat(asAddress(options.get("clusters"), "clusters"));
-    if (first + types.length > 256) refuse("its clusters run past address 255");
+    const count = asAddress(options.get("clusters"), "clusters");
+    if (first + count * cluster.length > 256) refuse("its clusters run past address 255");
     const { allocated } = scope.pu ?? refuse("LUs can be allocated only under a pu");
-    for (const [n, type] of [...types].entries())
-      allocated.set(first + n, { pool, printer: type === "P", place: command.place });
+    const places = placesIn(cluster);
+    for (let start = first; start < first + count * cluster.length; start += cluster.length) {
+      for (const [n, { type, printer }] of places.entries())
+        allocated.set(start + n, {
+          pool,
+          type,
+          printer: printer === undefined ? undefined : start + printer,
+          place: command.place,
+        });
+    }
     this.#emptyPools.delete(pool);
   }
 }

@@ -187,7 +187,7 @@ describe("the definitions", () => {
 
   test("warn of dynamic names that no seed can give", () => {
     const { warnings } = definitionsFor(
-      asYaml(snaNode({ maxReplicas: 2 }), terms({ luName: "T{address:3}X{replica:2}" })),
+      asYaml(snaNode({ maxReplicas: 2 }), terms({ luName: "T{address:1}X{replica:2}" })),
     );
     expect(warnings[0]).toMatch(/LuPool\/terms: spec.pus\[0\].luName: .* of T00 by LUSEED=P20000##/);
   });
