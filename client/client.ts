@@ -43,6 +43,20 @@ export interface AllocateOptions {
   signal?: AbortSignal;
 }
 
+const ALLOCATE_OPTIONS = ["partnerLu", "program", "mode", "type", "syncLevel", "user", "password", "waitSeconds"];
+
+/** Nothing checks a JavaScript program's options, and one that is ignored would change what the partner sees. */
+function refuseUnknown(options: object): void {
+  const [name] =
+    Object.entries(options).find(([key, value]) => value !== undefined && !ALLOCATE_OPTIONS.includes(key)) ?? [];
+  if (name === undefined) return;
+  const why =
+    name === "localLu"
+      ? "the local LU is always the gateway's control point, whose name is in the conversation's localLu"
+      : `it takes ${ALLOCATE_OPTIONS.join(", ")} and signal`;
+  throw new AppcError({ code: "CM_PROGRAM_PARAMETER_CHECK", message: `allocate has no option ${name}: ${why}` });
+}
+
 /** A program that partners may start. Iterating over it accepts conversations until it is closed. */
 export interface Registration extends AsyncIterable<Conversation> {
   /** CMACCP. Outlasts the loss of a gateway. Gives undefined once the registration or its client is closed. */
@@ -76,6 +90,7 @@ export class AppcClient {
   /** CMALLC. The attach leaves with the first data, so the partner's refusal comes from a later verb. */
   async allocate({ signal, ...options }: AllocateOptions): Promise<Conversation> {
     signal?.throwIfAborted();
+    refuseUnknown(options);
     const attempt = async () => {
       const channel = await this.#channel();
       const conversation = new Conversation(
