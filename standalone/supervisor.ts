@@ -30,6 +30,7 @@ import { deletionNotices } from "../operator/status/notices.ts";
 import { type ResourceStatus, resourceStatuses } from "../operator/status/status.ts";
 import type { DomainConfig } from "../protocol/domain-config.ts";
 import { servedBy } from "../protocol/served.ts";
+import { withTlsSecrets } from "./demo-certificate.ts";
 import { Gateways } from "./gateways.ts";
 import { LONE_MANAGER, standaloneLeaderContext } from "./leader-context.ts";
 import { ListenerPorts, type PortOverride } from "./listener-ports.ts";
@@ -49,6 +50,8 @@ export interface SupervisorOptions {
   /** Clients are told which gateway to call, so each needs an address of its own for them. */
   advertised?: boolean;
   simulators?: Simulators;
+  /** Gives the entries of a TLS Secret that the manifests name and lack. */
+  standInTlsSecret?: (name: string) => Record<string, string>;
   log: Logger;
 }
 
@@ -243,7 +246,7 @@ export class Supervisor {
   async #compile(gateways: Gateways) {
     const previous = this.#applied?.domain;
     const input: CompileInput = {
-      ...compileInputOf(this.#source.index),
+      ...withTlsSecrets(compileInputOf(this.#source.index), this.#options.standInTlsSecret),
       previous,
       // An extra gateway would need an address that the machine may not have.
       draining: { maySurge: false },

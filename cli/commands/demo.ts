@@ -1,13 +1,15 @@
-import { access } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import type { Command } from "commander";
 import { DEFAULT_CICS_PORT } from "../../crds/kinds/cics-destination.ts";
-import { inWords } from "../../io/text.ts";
 import type { HostBehaviour } from "../../simulator/vtam/switches.ts";
+import type { Symbols } from "../../sna/vtamlst/symbols.ts";
+import { demoSecret } from "../../standalone/demo-certificate.ts";
 import { defaultOrSparePort } from "../../standalone/ports.ts";
 import { Simulators } from "../../standalone/simulators.ts";
 import { integerBetween, portNumber } from "../shell/options.ts";
 import { switchOption } from "../shell/switch-option.ts";
+import { symbolOption } from "../shell/symbol-option.ts";
+import { readDefinitions } from "./host-definitions.ts";
 import { addSharedOptions, CICS_PORT, manifestPath, type SharedOptions, serve, standaloneLog } from "./serve.ts";
 
 const EXAMPLES = fileURLToPath(new URL("../../../examples", import.meta.url));
@@ -18,6 +20,7 @@ const PATH_SWITCH_SECONDS = 5;
 type Options = SharedOptions & {
   filename?: string[];
   definitions?: string;
+  symbol?: Symbols;
   pathSwitchSeconds: number;
   derbyPort?: number;
   switch?: Partial<HostBehaviour>;
@@ -30,21 +33,37 @@ async function spareCicsPort({ listenAddress, cicsPort }: Options) {
   return [{ ...CICS_PORT, replaces: DEFAULT_CICS_PORT, port }];
 }
 
+/** Gives one certificate for every TLS Secret that the manifests lack, and says so once for each. */
+function tlsSecrets(): (name: string) => Record<string, string> {
+  const told = new Set<string>();
+  let secret: Record<string, string> | undefined;
+  return (name) => {
+    if (!told.has(name))
+      console.log(`Secret/${name} is not among the manifests, so a self-signed certificate stands in.`);
+    told.add(name);
+    secret ??= demoSecret();
+    return secret;
+  };
+}
+
 async function demo(options: Options): Promise<void> {
   const { filename, definitions, logLevel } = options;
-  if (definitions) {
-    await access(definitions).catch((error) => Promise.reject(new Error(`${definitions}: ${inWords(error)}`)));
-  }
+  if (definitions) await readDefinitions(definitions, options.symbol);
   const log = standaloneLog(logLevel);
   const args = [`--log-level=${logLevel}`, ...(definitions ? [`--definitions=${definitions}`] : [])];
   args.push(`--path-switch-seconds=${options.pathSwitchSeconds}`);
+  for (const [name, value] of options.symbol ?? []) args.push(`--symbol=${name}=${value}`);
   if (options.derbyPort) args.push(`--derby-port=${options.derbyPort}`);
   for (const [name, value] of Object.entries(options.switch ?? {})) args.push(`--switch=${name}=${value}`);
   const domain = { paths: filename ?? [EXAMPLES], gatewayAddresses: [], simulators: new Simulators(args, log), log };
-  await serve(options, { ...domain, portOverrides: await spareCicsPort(options) }, (connect) => [
-    ...(filename ? [] : [["Or as a named LU:", connect("TELLR007@")] as const]),
-    ["Then type:", "LOGON APPLID(ECHO)"],
-  ]);
+  await serve(
+    options,
+    { ...domain, standInTlsSecret: tlsSecrets(), portOverrides: await spareCicsPort(options) },
+    (connect) => [
+      ...(filename ? [] : [["Or as a named LU:", connect("TELLR007@")] as const]),
+      ["Then type:", "LOGON APPLID(ECHO)"],
+    ],
+  );
 }
 
 export function define(command: Command): void {
@@ -59,6 +78,10 @@ export function define(command: Command): void {
     )
     .addOption(switchOption())
     .option("--derby-port <port>", "gives the simulator a DB2, served by Apache Derby on 127.0.0.1", portNumber)
-    .option("--definitions <file>", "VTAM definitions for the simulator, which otherwise accepts any PU");
+    .option(
+      "--definitions <file>",
+      "VTAM definitions, or a folder of them, for the simulator, which otherwise accepts any PU",
+    )
+    .addOption(symbolOption());
   addSharedOptions(command, { tn3270Port: DEMO_PORT, logLevel: "error" }).action(demo);
 }

@@ -4,23 +4,24 @@ import { pino } from "pino";
 import { qualifiedName } from "../../crds/fields/names.ts";
 import { macAddress } from "../../crds/kinds/dlsw.ts";
 import { UdpNetwork } from "../../gateway/process/udp-network.ts";
-import { inWords } from "../../io/text.ts";
-import { readText } from "../../manifests/files.ts";
 import { refuseUnlessLocal } from "../../net/local-only.ts";
 import { HTTP_PORT } from "../../protocol/ports.ts";
 import { startDb2 } from "../../simulator/applications/db2.ts";
 import { Host } from "../../simulator/host.ts";
 import { simulatorHttp } from "../../simulator/http.ts";
-import { parseDefinitions } from "../../simulator/vtam/definitions.ts";
 import type { HostBehaviour } from "../../simulator/vtam/switches.ts";
+import type { Symbols } from "../../sna/vtamlst/symbols.ts";
 import { fitting, integerBetween, ipAddress, logLevelOption, portNumber, repeated } from "../shell/options.ts";
 import { stopRequested } from "../shell/signals.ts";
 import { switchOption } from "../shell/switch-option.ts";
+import { symbolOption } from "../shell/symbol-option.ts";
+import { readDefinitions } from "./host-definitions.ts";
 
 interface Options {
   address?: string[];
   cpName: string;
   definitions?: string;
+  symbol?: Symbols;
   link?: string[];
   mac?: string[];
   derbyPort?: number;
@@ -33,18 +34,13 @@ interface Options {
 const macOption = (text: string, earlier?: string[]) => repeated(fitting(macAddress)(text), earlier);
 const addresses = (text: string, earlier?: string[]) => repeated(ipAddress(text), earlier);
 
-async function readDefinitions(file: string) {
-  const text = await readText(file).catch((error) => Promise.reject(new Error(`${file}: ${inWords(error)}`)));
-  return parseDefinitions(text, file);
-}
-
 async function simulate(options: Options): Promise<void> {
   const { address: [address, ...further] = [], cpName, definitions, link = [], httpPort, logLevel } = options;
   const seconds = options.pathSwitchSeconds;
   const stopped = stopRequested();
   const log = pino({ level: logLevel }).child({ simulator: cpName });
   const network = new UdpNetwork(log, address);
-  const defined = definitions === undefined ? undefined : await readDefinitions(definitions);
+  const defined = definitions === undefined ? undefined : await readDefinitions(definitions, options.symbol);
   const host = new Host(network, cpName, defined, options.switch);
   host.dlswSide.macs = options.mac ?? [];
   if (seconds)
@@ -81,7 +77,8 @@ export function define(command: Command): void {
       fitting(qualifiedName),
       "NETA.VTAMA",
     )
-    .option("--definitions <file>", "VTAM definitions; without them it accepts any well-formed PU")
+    .option("--definitions <file>", "VTAM definitions, or a folder of them; without them it accepts any well-formed PU")
+    .addOption(symbolOption())
     .option("--link <host>", "join another simulator as a network node; may be repeated", repeated)
     .option("--mac <address>", "a MAC address that DLSw reaches it at (default: any); may be repeated", macOption)
     .option(
