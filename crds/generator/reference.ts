@@ -47,19 +47,20 @@ A resource that is in force has one of these reasons. Its message names the gate
 | \`Ready\` | Reason | Meaning |
 |---|---|---|
 | True | \`Connected\`, \`Active\`, \`Listening\` | The node, pool or listener serves in full |
-| True | \`Degraded\` | A node has lost one of its links or runs on its backup DLUR server, a listener has lost some of its pools, or a destination some of its targets |
+| True | \`Degraded\` | A node has lost one of its links or runs on its backup DLUR server, a listener has lost some of its pools, a destination some of its targets, or a served resource the host at some of its gateways |
 | True | \`Standby\` | The node or pool waits for a link to be needed, to be started by an operator, or to be called |
 | True | \`Scaling\` | It serves, while gateways that were [just added](scaling.md#while-it-grows) start |
 | False | \`GatewayDown\`, \`Configuring\` | A gateway is not running, or has yet to apply the edit |
 | False | \`LinkDown\`, \`ServerDown\`, \`DlurDown\` | A gateway has no link, no CP-CP sessions or no DLUR pipe |
 | False | \`PuInactive\`, \`NoLus\` | The host has not activated a PU, or any of the LUs |
+| False | \`NoFreeLus\` | A listener has no LU for a new display, because all are in use or out of service |
 | False | \`NotListening\` | A gateway cannot open the port |
 | False | \`OldGateway\` | A gateway runs an earlier release, which lacks some of a pool's LUs, or ignores a field of the port that keeps clients out or changes what they send |
 | False | \`TargetsDown\` | A gateway can reach none of a destination's targets |
 | False | \`NoGateways\` | There are no replicas. The SnaNode itself is then ready |
 | False | \`NoQuorum\` | Too few managers are in contact to place or move a PU |
 
-A HotStandby has [reasons of its own](hot-standby.md#status).
+A resource that serves clients is not ready while a new client could not reach the host through it. Clients that are still connected do not count. A HotStandby has [reasons of its own](hot-standby.md#status).
 `;
 
 function typeOf(schema: OpenApiSchema): string {

@@ -6,8 +6,8 @@ import { type AddressRange, contains, formatAddress, parseRange } from "./ranges
 import { textsNamed } from "./spec-fields.ts";
 
 /** A test fails if a schema has a field of ranges, or of hosts, whose name is not here. */
-export const RANGE_FIELDS = ["from", "trustedSources", "members", "inboundPeers"];
-export const HOST_FIELDS = ["host", "peers"];
+export const RANGE_FIELDS = ["from", "trustedSources", "members", "inboundPeers", "loadBalancerSourceRanges"];
+export const HOST_FIELDS = ["host", "peers", "clusterIP", "externalIPs", "loadBalancerIP"];
 
 /** No connection comes from these, or goes to them. Net masks and Cisco's wildcard masks fall in the first two. */
 const IMPOSSIBLE = [
@@ -64,7 +64,7 @@ export function* impossibleAddresses(domain: LintDomain): Iterable<Mistake> {
     if (!what) continue;
     const ofRange =
       range.address === 0n ? "For any address, write the length /0" : "Give a mask as a length, as in 10.1.0.0/16";
-    const cure = HOST_FIELDS.includes(name) ? "Give the partner's own address" : ofRange;
+    const cure = HOST_FIELDS.includes(name) ? "Give the address itself" : ofRange;
     yield { of, path, message: `${value} is ${what}, which no machine has`, cure };
   }
 }
