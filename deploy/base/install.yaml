@@ -6201,12 +6201,20 @@ rules:
   - apiGroups: [""]
     resources: [events]
     verbs: [list, create, patch]
-  # The gateways' account, which may write only their own Leases.
-  - apiGroups: ["", rbac.authorization.k8s.io]
-    resources: [serviceaccounts, roles, rolebindings]
+  # The gateways' account, which may write only their own Leases. A rule for both groups would also name resources that
+  # do not exist, which a namespace's admin has no right to grant.
+  - apiGroups: [""]
+    resources: [serviceaccounts]
     verbs: [list, watch]
-  - apiGroups: ["", rbac.authorization.k8s.io]
-    resources: [serviceaccounts, roles, rolebindings]
+  - apiGroups: [""]
+    resources: [serviceaccounts]
+    resourceNames: [snafleet-gateway]
+    verbs: [get, create, patch, delete]
+  - apiGroups: ["rbac.authorization.k8s.io"]
+    resources: [roles, rolebindings]
+    verbs: [list, watch]
+  - apiGroups: ["rbac.authorization.k8s.io"]
+    resources: [roles, rolebindings]
     resourceNames: [snafleet-gateway]
     verbs: [get, create, patch, delete]
   # This Role is a second owner of the gateways, so that they outlast a deleted SnaNode only while the operator is installed.

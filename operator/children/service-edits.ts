@@ -48,6 +48,13 @@ export function unchangeable(wanted: Spec, service: KubeObject): Spec {
 
 export const SERVICE_RULES: ChildRules = {
   showsValues: true,
+  defaults: {
+    sessionAffinity: "None",
+    internalTrafficPolicy: "Cluster",
+    ipFamilies: ["IPv4"],
+    ipFamilyPolicy: "SingleStack",
+    allocateLoadBalancerNodePorts: true,
+  },
 
   adapt(wanted, found) {
     const kept = unchangeable(specOf(wanted), found);

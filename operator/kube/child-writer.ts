@@ -3,6 +3,7 @@
 // Invariant: no edit of another's is undone in silence. Each apply is conditional on the version that was examined, and
 // what it undid becomes a Warning event of the child's owner.
 import { createHash } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import { type ApiClient, ApiError, CONFLICT, hasStatus } from "./api-client.ts";
 import type { EventRecorder } from "./event-recorder.ts";
 import { claimHandEdits, setByHand } from "./hand-edits.ts";
@@ -21,6 +22,8 @@ export interface ChildRules {
   adapt(wanted: KubeObject, found: KubeObject): KubeObject;
   /** The fields of the spec that stay if a person adds them. */
   keeps(wanted: KubeObject): string[];
+  /** The values of those fields that restrict nothing, as a restored backup has them. They are kept with no event. */
+  defaults?: Record<string, unknown>;
   /** It holds nothing secret, so an event may quote it. */
   showsValues: boolean;
 }
@@ -152,8 +155,10 @@ export class ChildWriter {
 
   #settle(wanted: KubeObject, applied: KubeObject): void {
     const { namespace, name, managedFields = [] } = applied.metadata;
+    const spec = applied.spec as Record<string, unknown>;
     const kept = setByHand(managedFields, this.#rules.keeps(wanted))
-      .map((field) => `spec.${field} ${JSON.stringify((applied.spec as Record<string, unknown>)[field])}`)
+      .filter((field) => !isDeepStrictEqual(spec[field], this.#rules.defaults?.[field]))
+      .map((field) => `spec.${field} ${JSON.stringify(spec[field])}`)
       .join(", ");
     if (kept && kept !== this.#settled.get(`${namespace}/${name}`)?.kept) {
       const advice = `That is kept, but lost if the ${wanted.kind} is made anew: put it in this resource`;

@@ -162,6 +162,19 @@ export function childrenTests(server) {
     expect(warnings).toEqual([expect.stringContaining(`spec.loadBalancerSourceRanges ["192.0.2.0/28"] (by ${by})`)]);
   });
 
+  test("a Service that is restored from a backup keeps its addresses, and draws no warning", async () => {
+    const service = theService();
+    const spec = await service.ensure({ type: "NodePort" });
+    const {
+      metadata: { name, labels, annotations },
+    } = await service.get();
+    await service.writer.withdraw(await service.get());
+    const path = `${pathOf(SERVICE, { namespace })}?fieldManager=kubectl-create`;
+    await server.send("POST", path, { metadata: { name, labels, annotations }, spec });
+    await service.ensure({ type: "NodePort" });
+    expect([await service.ensure({ type: "NodePort", labels: { team: "a" } }), warnings]).toEqual([spec, []]);
+  });
+
   test("ranges that were added by hand go with the load balancer, with a warning", async () => {
     const service = theService();
     await service.ensure(BALANCED);

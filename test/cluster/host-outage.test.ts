@@ -108,6 +108,6 @@ test("the chart gives the simulator a name and definitions, and a PU that they l
   });
   await domain.becomes("lupool/tellers", { status: "True" });
   // The gateway without TELLERPU is left with no PU, so no logon would work there.
-  await domain.becomes("snanode/east", { reason: "PodNotReady", observedGeneration: 3 });
+  await domain.becomes("snanode/east", { reason: "PuInactive", observedGeneration: 3 });
   await soon(async () => expect((await domain.get("snanode/east")).status).toMatchObject({ linksUp: 2, pusActive: 1 }));
 });

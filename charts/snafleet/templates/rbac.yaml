@@ -53,14 +53,17 @@ rules:
   - apiGroups: [""]
     resources: [events]
     verbs: [list, create, patch]
-  # The gateways' account, which may write only their own Leases.
-  - apiGroups: ["", rbac.authorization.k8s.io]
-    resources: [serviceaccounts, roles, rolebindings]
+  # The gateways' account, which may write only their own Leases. A rule for both groups would also name resources that
+  # do not exist, which a namespace's admin has no right to grant.
+  {{- range $group, $resources := dict "" "serviceaccounts" "rbac.authorization.k8s.io" "roles, rolebindings" }}
+  - apiGroups: [{{ quote $group }}]
+    resources: [{{ $resources }}]
     verbs: [list, watch]
-  - apiGroups: ["", rbac.authorization.k8s.io]
-    resources: [serviceaccounts, roles, rolebindings]
+  - apiGroups: [{{ quote $group }}]
+    resources: [{{ $resources }}]
     resourceNames: [snafleet-gateway]
     verbs: [get, create, patch, delete]
+  {{- end }}
   # This Role is a second owner of the gateways, so that they outlast a deleted SnaNode only while the operator is installed.
   - apiGroups: [rbac.authorization.k8s.io]
     resources: [{{ lower $role }}s]
