@@ -9,6 +9,7 @@ import {
   TelnetParser,
 } from "../gateway/telnet/telnet.ts";
 import { BENCH_GREETING, benchReply, benchRequest } from "../simulator/applications/bench.ts";
+import { ERASE } from "../sna/3270/notices.ts";
 import { Screen } from "../sna/3270/screen.ts";
 import { bytes } from "../sna/formats/bytes.ts";
 import { Aid, Command, restoresKeyboard } from "../sna/formats/data-stream.ts";
@@ -86,7 +87,8 @@ export class Tn3270Dialogue implements Dialogue, TelnetHandler {
   }
 
   #checkBench(data: Buffer): void {
-    if (this.#awaiting === "logon" && !data.equals(BENCH_GREETING)) return;
+    // An erased screen comes before an UNBIND, which says more.
+    if (data.equals(ERASE) || (this.#awaiting === "logon" && !data.equals(BENCH_GREETING))) return;
     if (this.#awaiting === "nothing") throw new Error("a screen came that no request had asked for");
     if (this.#awaiting === "reply" && !data.equals(benchReply(benchRequest(this.#stamp)))) {
       throw new Error(WRONG_REPLY);

@@ -12,7 +12,7 @@ const LISTENER = { kind: "Tn3270Server", port: "tn3270" };
 /** The fields that keep clients out, or change what they send. A gateway that ignored one would do harm. */
 const VITAL_FIELDS = ["from", "subjects", "proxyProtocol", "maxSessionsPerClient"] as const;
 
-const LATER_LISTENER_FIELDS = ["withhold"] as const;
+const LATER_LISTENER_FIELDS = ["withhold", "keyboardRestore"] as const;
 
 /** By "Kind/port". Release 0.1.0 stored no `at` for these ports, and its gateways heed these vital fields. */
 const FIRST_RELEASE: Record<string, { at: string; heeds: string[] } | undefined> = {

@@ -103,6 +103,12 @@ const fields = z.strictObject({
     .max(withheld.options.length)
     .optional()
     .describe("What new clients are not given, for those that do it badly: TN3270E as a whole, or functions of it."),
+  keyboardRestore: z
+    .enum(["Merged", "Separate", "HostOnly"])
+    .optional()
+    .describe(
+      "How a keyboard is freed when the host gives the turn and does not free it. Unset is Merged: by a bit set in the host's write. Separate leaves that write alone, and sends another. HostOnly does neither.",
+    ),
   takeover: takeover
     .prefault({})
     .describe("A client that asks by name for a busy LU gets it if its holder does not answer a timing mark."),

@@ -68,6 +68,7 @@ export function listenerConfig({ spec }: Tn3270Server, common: StoredService, kn
     idleTimeoutSeconds: spec.idleTimeoutSeconds,
     onUnbind: spec.onUnbind,
     withhold: spec.withhold?.length ? spec.withhold : undefined,
+    keyboardRestore: spec.keyboardRestore,
     takeover: spec.takeover,
   };
 }

@@ -2,14 +2,12 @@
 
 import { type Bind, encodeBind } from "../formats/bind.ts";
 import { bytes, fromHex } from "../formats/bytes.ts";
-import { Attribute, Command, isWrite, NEW_LINE, Order, setAddress, Wcc } from "../formats/data-stream.ts";
-import { EBCDIC_SPACE, toEbcdic } from "../formats/ebcdic.ts";
-
-const COLUMNS = 80;
-/** The most rows of text, which leaves two rows of a model 2 for typing. */
-const TEXT_ROWS = 22;
+import { Command, isWrite, NEW_LINE, Order, Wcc } from "../formats/data-stream.ts";
+import { toEbcdic } from "../formats/ebcdic.ts";
 
 export const RESTORE_KEYBOARD = bytes(Command.Write, Wcc.RestoreKeyboard);
+export const ERASE = bytes(Command.EraseWrite, Wcc.Reset);
+export const ERASE_AND_RESTORE = bytes(Command.EraseWrite, Wcc.RestoreKeyboard);
 
 /**
  * The BIND of a plain 24 × 80 LU 2, for showing an SSCP's 3270 data: a client with BIND-IMAGE shows such data only when
@@ -39,22 +37,4 @@ export function wrapped(text: string, width = 78): string[] {
 export function notice(text: string): Buffer {
   const common = `SNAFLEET: ${text}.`.toUpperCase().replace(/[^A-Z0-9 .<(+&*);/,%_>?:'=-]/g, "?");
   return bytes(NEW_LINE, ...wrapped(common).flatMap((line) => [toEbcdic(line), NEW_LINE]));
-}
-
-/** SCS text as a 3270 screen with a field to type in, for a client that cannot take SSCP-LU data. */
-export function screenOf(scs: Buffer): Buffer {
-  const rows: number[][] = [[]];
-  for (const code of scs) {
-    if (code === NEW_LINE || rows.at(-1)?.length === COLUMNS - 1) rows.push([]);
-    if (code !== NEW_LINE) rows.at(-1)?.push(Math.max(code, EBCDIC_SPACE));
-  }
-  if (rows.at(-1)?.length === 0) rows.pop();
-  const shown = rows.slice(-TEXT_ROWS);
-  const field = (row: number, attribute: number) => bytes(setAddress(row * COLUMNS), Order.StartField, attribute);
-  return bytes(
-    ...[Command.EraseWrite, Wcc.ResetAndRestore],
-    ...shown.map((codes, row) => bytes(field(row, Attribute.Protected), Buffer.from(codes))),
-    ...[field(shown.length, Attribute.Input), Order.InsertCursor],
-    ...(shown.length < TEXT_ROWS ? [field(shown.length + 2, Attribute.Protected)] : []),
-  );
 }

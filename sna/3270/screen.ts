@@ -27,7 +27,6 @@ const MoreOrders = {
   RepeatTo: 0x3c,
 };
 const BASIC_ATTRIBUTE = 0xc0;
-const NO_AID = 0x60;
 const NULL_QUERY_REPLY = bytes(Aid.StructuredField, 0, 4, 0x81, 0xff);
 
 const addressOf = (high = 0, low = 0) => (high & 0xc0 ? ((high & 0x3f) << 6) | (low & 0x3f) : (high << 8) | low) % SIZE;
@@ -57,7 +56,7 @@ export class Screen {
     const [command, control = 0] = record;
     if (command === Command.WriteStructuredField) return NULL_QUERY_REPLY;
     if (command === Command.ReadBuffer) return this.#readBuffer();
-    if (command === 0xf6 || command === 0x6e) return this.#readModified(NO_AID);
+    if (command === Command.ReadModified || command === Command.ReadModifiedAll) return this.#readModified(Aid.None);
     if (command === Command.EraseAllUnprotected) this.#eraseUnprotected(0, 0);
     else if (command !== Command.Write && command !== 0x01) this.#erase();
     if (control & Bit.ResetModified || command === Command.EraseAllUnprotected) {
@@ -176,6 +175,6 @@ export class Screen {
       const attribute = this.#attributes.get(at);
       return attribute === undefined ? code : [Order.StartField, attribute];
     });
-    return bytes(NO_AID, encodeAddress(this.cursor), Buffer.from(cells));
+    return bytes(Aid.None, encodeAddress(this.cursor), Buffer.from(cells));
   }
 }

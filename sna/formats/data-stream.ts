@@ -5,27 +5,39 @@ import { toEbcdic } from "./ebcdic.ts";
 export const Command = {
   Write: 0xf1,
   ReadBuffer: 0xf2,
+  ReadModified: 0xf6,
+  ReadModifiedAll: 0x6e,
   WriteStructuredField: 0xf3,
   EraseWrite: 0xf5,
   EraseWriteAlternate: 0x7e,
   EraseAllUnprotected: 0x6f,
 } as const;
 export const Order = { SetAddress: 0x11, InsertCursor: 0x13, StartField: 0x1d } as const;
-export const Aid = { Enter: 0x7d, Clear: 0x6d, Pf3: 0xf3, StructuredField: 0x88 } as const;
+export const Aid = {
+  None: 0x60,
+  ReadPartition: 0x61,
+  Enter: 0x7d,
+  Clear: 0x6d,
+  Pf3: 0xf3,
+  TestRequest: 0xf0,
+  StructuredField: 0x88,
+} as const;
 export const Attribute = { Input: 0x40, Protected: 0x60, BrightProtected: 0xe8 } as const;
-export const Wcc = { RestoreKeyboard: 0xc2, ResetAndRestore: 0xc3, StartPrinter: 0xc8 } as const;
+export const Wcc = { Reset: 0x40, RestoreKeyboard: 0xc2, ResetAndRestore: 0xc3, StartPrinter: 0xc8 } as const;
 export const NEW_LINE = 0x15;
 
-/** Each write has a second code, which a channel-attached controller would use. */
+/** Each command has a second code, which a channel-attached controller would use. */
 const WRITES = new Set([Command.Write, Command.EraseWrite, Command.EraseWriteAlternate, 0x01, 0x05, 0x0d]);
-const KEYBOARD_RESTORE_BIT = 0x02;
+export const KEYBOARD_RESTORE_BIT = 0x02;
 const SIX_BIT_CODES = toEbcdic(" ABCDEFGHI¢.<(+|&JKLMNOPQR!$*);¬-/STUVWXYZ¦,%_>?0123456789:#@'=\"");
 
 export const isWrite = (record: Buffer): boolean => WRITES.has(record[0] ?? 0);
 
 export function restoresKeyboard(record: Buffer): boolean {
   return (
-    record[0] === Command.EraseAllUnprotected || (isWrite(record) && ((record[1] ?? 0) & KEYBOARD_RESTORE_BIT) !== 0)
+    record[0] === Command.EraseAllUnprotected ||
+    record[0] === 0x0f ||
+    (isWrite(record) && ((record[1] ?? 0) & KEYBOARD_RESTORE_BIT) !== 0)
   );
 }
 

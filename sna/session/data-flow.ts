@@ -69,6 +69,11 @@ export class DataFlow {
     return this.bracket === "between" || this.ourTurn || !this.session.rules.flipFlop;
   }
 
+  /** The partner's latest chain has given us the turn. Where both ends may always send, that only says it is done. */
+  get turnGiven(): boolean {
+    return this.ourTurn && !this.#latest.ours;
+  }
+
   /** Checks a request from the partner. Gives 0, DISCARD, or the sense code with which to refuse it. */
   accept({ rh, ru, sequence }: Piu): number {
     if (sequence !== this.#expected) return Sense.SequenceError;

@@ -41,6 +41,8 @@ export interface TerminalDevice {
   inputRefused(sense: number): void;
   /** The sense code with which to refuse a bid or a chain now, or 0. */
   readonly refusal: number;
+  /** The device is about to answer a read, and that will give the host the turn. */
+  readonly owesReply?: boolean;
   sessionEnded(end: SessionEnd): void;
 }
 
@@ -214,7 +216,7 @@ export class TerminalSession implements SessionUser {
       this.#quiesced = false;
       this.#shutdown = "no";
       this.device.turnChanged();
-    } else if (code === Dfc.SIGNAL && this.flow.bracket === "in" && this.flow.ourTurn) {
+    } else if (code === Dfc.SIGNAL && this.flow.bracket === "in" && this.flow.ourTurn && !this.device.owesReply) {
       // The host wants the turn, and we have nothing to send with it.
       if (this.session.rules.flipFlop && this.maySend) this.flow.sendChain(EMPTY, Rh.ChangeDirection);
     }

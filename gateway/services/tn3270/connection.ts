@@ -343,6 +343,10 @@ export class Tn3270Connection
       this.watchdog.set("host", seconds * 1000, () => this.close(`the host was not back in ${seconds} s: ${reason}`));
   }
 
+  awaitScreen(): void {
+    this.watchdog.set("screen", LIMITS.screenSeconds * 1000, () => this.#device?.screenOverdue?.());
+  }
+
   #modelRefused(failure: Failure): void {
     this.#device?.sscpChanged(failure);
     this.refused(refusal("unavailable", `${failure}`), true);

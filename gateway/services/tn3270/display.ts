@@ -1,86 +1,80 @@
-// A client's display, joined to an LU 2.
+// A client's display, joined to an LU 2. Its input goes to the application's `DisplaySession` while there is one that
+// SYSREQ has not suspended, and otherwise to the `SscpScreen`.
 
-import { bindImage, RESTORE_KEYBOARD } from "../../../sna/3270/notices.ts";
+import { bindImage } from "../../../sna/3270/notices.ts";
 import type { DependentLu } from "../../../sna/dependent/dependent-lu.ts";
 import { BindOffset } from "../../../sna/formats/bind.ts";
 import { fromHex } from "../../../sna/formats/bytes.ts";
-import { isWrite, restoresKeyboard } from "../../../sna/formats/data-stream.ts";
-import { LuStatus, UnbindType } from "../../../sna/formats/request-codes.ts";
-import { allowsResponse, wantsDefiniteResponse } from "../../../sna/formats/rh.ts";
+import { Aid } from "../../../sna/formats/data-stream.ts";
+import { toEbcdic } from "../../../sna/formats/ebcdic.ts";
+import { UnbindType } from "../../../sna/formats/request-codes.ts";
 import { Failure, Sense } from "../../../sna/formats/sense.ts";
 import type { BindVerdict } from "../../../sna/session/carrier.ts";
 import type { Session, SessionEnd } from "../../../sna/session/session.ts";
-import {
-  type Chain,
-  type TerminalDevice,
-  TerminalSession,
-  unsupportedRules,
-} from "../../../sna/session/terminal-session.ts";
-import { DataType, Feature, Respond, Telnet } from "../../telnet/codes.ts";
-import { ChainBuffer } from "./chain-buffer.ts";
-import { Confirmations, senseOfResponse } from "./confirmations.ts";
+import { unsupportedRules } from "../../../sna/session/terminal-session.ts";
+import { DataType, Feature, Telnet } from "../../telnet/codes.ts";
+import { DisplaySession, type DisplaySessionOwner } from "./display-session.ts";
+import type { HostReads } from "./host-reads.ts";
+import { KeyboardState } from "./keyboard.ts";
+import { printable } from "./refusals.ts";
+import { ResponseTimes } from "./response-times.ts";
 import { SscpScreen } from "./sscp-screen.ts";
 import type { Terminal, Tn3270Device } from "./terminal.ts";
 
-/** With this much typed ahead of the host, the client is not read. */
-export const MAX_TYPED_AHEAD = { records: 64, bytes: 256 * 1024 };
-const SAMPLE_NETWORK_EVERY_MS = 30_000;
-/** What the SYSREQ key of a plain client sends. */
 const TEST_REQUEST = fromHex("01 6c 61 02");
 
-export class Display implements Tn3270Device, TerminalDevice {
-  #bound?: { session: TerminalSession; confirmations: Confirmations; shown: boolean };
+/** The SYSREQ key of a plain client sends a test request, or else that key's own code. */
+const isSysreq = (record: Buffer) =>
+  record[0] === Aid.TestRequest || (record[0] === TEST_REQUEST[0] && record.indexOf(TEST_REQUEST) === 0);
+
+export class Display implements Tn3270Device, DisplaySessionOwner {
+  readonly keyboard = new KeyboardState();
+  readonly times: ResponseTimes;
+  reads?: HostReads;
+  #bound?: DisplaySession;
   readonly #sscp: SscpScreen;
-  readonly #chain = new ChainBuffer();
-  readonly #confirms: boolean;
-  #typedAhead: Buffer[] = [];
-  #typedAheadBytes = 0;
-  /** The user has pressed SYSREQ, and talks to the SSCP. */
-  #suspended = false;
-  #keyboardLocked = false;
   #behind = false;
   #sscpLost?: Failure;
-  #askedHostAt?: number;
-  #sampledAt = Number.NEGATIVE_INFINITY;
-  #sampledRecord?: number;
-  /** The latest record, if the host awaits its response and it is one that a client may answer with data. */
-  #awaitedRead?: number;
 
   constructor(
-    private readonly terminal: Terminal,
+    readonly terminal: Terminal,
     lu: DependentLu,
   ) {
-    this.#sscp = new SscpScreen(terminal, lu);
-    this.#confirms = terminal.agreement.features.includes(Feature.Responses);
+    this.times = new ResponseTimes(terminal);
+    this.#sscp = new SscpScreen(terminal, lu, this.keyboard);
+    terminal.awaitScreen();
   }
 
   input(type: number, data: Buffer): void {
-    const bound = this.#bound;
-    if (type !== DataType.Data3270 && type !== DataType.SscpLuData) return;
-    if (!this.terminal.agreement.extended && TEST_REQUEST.equals(data.subarray(0, TEST_REQUEST.length))) this.#sysreq();
-    else if (!bound || this.#suspended || type === DataType.SscpLuData) this.#sscp.input(type, data);
-    else {
-      if (this.#awaitedRead !== undefined) bound.confirmations.settle(this.#awaitedRead, 0);
-      this.#awaitedRead = undefined;
-      this.#keyboardLocked = true;
-      if (this.#typedAhead.length === 0 && this.#maySend) this.#send(bound.session, data);
-      else this.#typeAhead(data);
+    if (type === DataType.SscpLuData) this.#typed(data);
+    else if (type === DataType.NvtData) this.#takeNvt(data);
+    else if (type === DataType.Data3270 && data.length > 0) {
+      const kind = this.reads?.classify(data) ?? "key";
+      if (kind === "reply") this.#active?.reply(data);
+      else if (kind !== "outdated reply") this.#pressed(data, kind === "crossing key");
     }
   }
 
   response(sequence: number, negative: boolean, code: number): void {
-    if (sequence === this.#sampledRecord) this.#sampled();
-    this.#bound?.confirmations.settle(sequence, negative ? senseOfResponse(code) : 0);
-    this.turnChanged();
+    this.times.clientAnswered(sequence);
+    if (negative) this.reads?.refused(sequence);
+    this.#bound?.response(sequence, negative, code);
   }
 
   command(code: number): void {
     const { extended, features } = this.terminal.agreement;
-    if (code === Telnet.BREAK || (code === Telnet.IP && extended)) {
-      if (!this.#suspended) this.#bound?.session.signal();
-    } else if (code === Telnet.IP || (code === Telnet.AO && (!extended || features.includes(Feature.Sysreq)))) {
+    if (code === Telnet.BREAK || (code === Telnet.IP && extended)) this.#active?.session.signal();
+    else if (code === Telnet.IP || (code === Telnet.AO && (!extended || features.includes(Feature.Sysreq)))) {
       this.#sysreq();
     }
+  }
+
+  screenOverdue(): void {
+    const reply = this.reads?.giveUp();
+    const active = this.#active;
+    if (reply) active?.reply(reply);
+    if (active) active.screenOverdue();
+    else this.#sscp.free();
   }
 
   setBehind(behind: boolean): void {
@@ -98,14 +92,13 @@ export class Display implements Tn3270Device, TerminalDevice {
     const wrongType = new Failure(Sense.InvalidParameter + BindOffset.LuType, `a display is not an LU ${luType}`);
     const failure = unsupportedRules(session) ?? (luType === 2 || luType === 0 ? undefined : wrongType);
     if (failure) return failure;
-    const terminalSession = new TerminalSession(session, this);
-    this.#bound = { session: terminalSession, confirmations: new Confirmations(terminalSession), shown: false };
-    terminalSession.hold(this.#behind);
-    return terminalSession;
+    this.#bound = new DisplaySession(this, session);
+    this.#bound.session.hold(this.#behind);
+    return this.#bound.session;
   }
 
   sscpMessage(text: Buffer): number {
-    if (this.#bound && !this.#suspended) return Sense.LuBusy;
+    if (this.#active) return Sense.LuBusy;
     this.#sscp.show(text);
     return 0;
   }
@@ -117,130 +110,59 @@ export class Display implements Tn3270Device, TerminalDevice {
     this.terminal.awaitHost(lost?.toString());
   }
 
-  get refusal(): number {
-    return this.#suspended ? Sense.LuBusy : 0;
-  }
-
-  trafficStarted(): void {
-    const bound = this.#bound;
-    if (bound && !bound.shown) this.#sscp.bind(bindImage(bound.session.session.bind));
-    if (bound) bound.shown = true;
-    bound?.confirmations.forget();
-    this.#dropTypedAhead();
-  }
-
-  receive(ru: Buffer, chain: Chain, first: boolean, last: boolean): void {
-    const bound = this.#bound;
-    const record = bound && this.#chain.add(bound.session, ru, chain, first, last);
-    if (!record) return;
-    const { terminal } = this;
-    if (this.#askedHostAt !== undefined)
-      terminal.metrics.hostTime({ listener: terminal.listener.name }, terminal.now - this.#askedHostAt);
-    this.#askedHostAt = undefined;
-    if (restoresKeyboard(record)) this.#keyboardLocked = false;
-    const definite = wantsDefiniteResponse(chain.rh);
-    if (record.length === 0) bound.confirmations.await(undefined, chain);
-    else if (this.#confirms) {
-      const samples = this.#startSample();
-      const respond = definite || samples ? Respond.Always : allowsResponse(chain.rh) ? Respond.OnError : Respond.Never;
-      const sequence = terminal.sendRecord(DataType.Data3270, record, respond);
-      if (samples) this.#sampledRecord = sequence;
-      this.#awaitedRead = definite && !isWrite(record) ? sequence : undefined;
-      if (definite) bound.confirmations.await(sequence, chain);
-      else {
-        bound.confirmations.remember(sequence, chain);
-        bound.session.answer(chain);
-      }
-    } else {
-      terminal.sendRecord(DataType.Data3270, record);
-      bound.session.answer(chain);
-    }
-  }
-
-  chainCancelled(): void {
-    this.#chain.clear();
-  }
-
-  bracketEnded(): void {
-    if (this.#typedAhead.length === 0) this.#unlockKeyboard();
-  }
-
-  turnChanged(): void {
-    const session = this.#bound?.session;
-    while (session && this.#typedAhead.length > 0 && this.#maySend) {
-      const record = this.#typedAhead.shift() as Buffer;
-      this.#typedAheadBytes -= record.length;
-      this.#keyboardLocked = true;
-      this.#send(session, record);
-      if (this.#typedAhead.length === 0) this.terminal.pauseInput(false);
-    }
-  }
-
-  inputRefused(): void {
-    this.#askedHostAt = undefined;
-    this.#unlockKeyboard();
+  sessionStarted({ session }: DisplaySession): void {
+    this.#sscp.sessionStarted(bindImage(session.session.bind));
   }
 
   sessionEnded({ unbindType, failure }: SessionEnd): void {
-    this.#bound = this.#askedHostAt = undefined;
-    this.#suspended = this.#keyboardLocked = false;
-    this.#chain.clear();
-    this.#sscp.unbind(unbindType);
+    const { terminal } = this;
     const passedOn = unbindType === UnbindType.BindForthcoming;
-    if (!passedOn && this.terminal.listener.onUnbind === "Disconnect") this.terminal.close(`${failure}`);
+    const disconnects = !passedOn && terminal.listener.onUnbind === "Disconnect";
+    if (this.#bound?.started) this.#sscp.sessionEnded(unbindType, !passedOn && !disconnects);
+    this.#bound = this.times.askedHostAt = undefined;
+    if (!passedOn) terminal.awaitScreen();
+    if (disconnects) terminal.close(`${failure}`);
     else if (this.#sscpLost) this.sscpChanged(this.#sscpLost);
     else if (!passedOn && unbindType !== UnbindType.Normal) this.#sscp.tell(`the session has ended: ${failure}`);
-    this.#dropTypedAhead();
   }
 
-  /** Whether input may go to the host now. It must not overtake a response that the host awaits. */
-  get #maySend(): boolean {
-    return this.#bound !== undefined && !this.#bound.confirmations.waiting && this.#bound.session.maySend;
+  get #active(): DisplaySession | undefined {
+    return this.#bound?.suspended ? undefined : this.#bound;
   }
 
-  #send(session: TerminalSession, record: Buffer): void {
-    this.#askedHostAt = this.terminal.now;
-    session.send(record);
+  #pressed(record: Buffer, crossesRead: boolean): void {
+    const active = this.#active;
+    this.keyboard.pressed();
+    if (crossesRead || !active) this.terminal.awaitScreen();
+    if (!this.terminal.agreement.extended && isSysreq(record)) this.#sysreq();
+    else if (crossesRead) return;
+    else if (active) active.key(record);
+    else this.#sscp.pressed(record);
   }
 
-  #typeAhead(record: Buffer): void {
-    this.#typedAhead.push(Buffer.from(record));
-    this.#typedAheadBytes += record.length;
-    const full = this.#typedAhead.length >= MAX_TYPED_AHEAD.records || this.#typedAheadBytes >= MAX_TYPED_AHEAD.bytes;
-    if (full) this.terminal.pauseInput(true);
+  #typed(line: Buffer): void {
+    if (!this.#active) {
+      this.keyboard.locked = true;
+      this.terminal.awaitScreen();
+    }
+    this.#sscp.typed(line);
   }
 
-  #dropTypedAhead(): void {
-    this.#typedAhead = [];
-    this.#typedAheadBytes = 0;
-    this.terminal.pauseInput(false);
-  }
-
-  #unlockKeyboard(): void {
-    if (this.#keyboardLocked && !this.#suspended) this.terminal.sendRecord(DataType.Data3270, RESTORE_KEYBOARD);
-    this.#keyboardLocked = false;
+  /** By RFC 2355 the client has erased its screen to send this. Whatever we send next brings it back to 3270 mode. */
+  #takeNvt(data: Buffer): void {
+    const active = this.#active;
+    if (active) active.resume(false);
+    else this.#typed(toEbcdic(printable(data.toString("latin1").replace(/[\r\n\0]/g, ""))));
   }
 
   #sysreq(): void {
-    const session = this.#bound?.session;
-    this.#suspended = session !== undefined && !this.#suspended;
-    if (session && !this.#suspended) {
-      // Not every application draws its screen again, and the user must be able to ask it to.
-      this.#keyboardLocked = !this.terminal.agreement.extended;
-      this.#unlockKeyboard();
-      session.report(LuStatus.AvailableButScreenLost);
-    } else this.#sscp.prompt();
-  }
-
-  #startSample(): boolean {
-    if (this.terminal.now - this.#sampledAt < SAMPLE_NETWORK_EVERY_MS) return false;
-    this.#sampledAt = this.terminal.now;
-    return true;
-  }
-
-  #sampled(): void {
-    const { terminal } = this;
-    this.#sampledRecord = undefined;
-    terminal.metrics.networkTime({ listener: terminal.listener.name }, terminal.now - this.#sampledAt);
+    const bound = this.#bound;
+    if (bound?.suspended) {
+      this.#sscp.leave();
+      bound.resume(this.#sscp.takesText);
+    } else {
+      bound?.suspend();
+      this.#sscp.prompt();
+    }
   }
 }

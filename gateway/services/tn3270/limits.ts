@@ -17,6 +17,8 @@ export const LIMITS = {
   /** How long a client that is ahead of the host may go unread, since its responses and its close are then unseen. */
   pausedSeconds: 120,
   hostWaitSeconds: 120,
+  /** How long a keyboard stays locked for a screen that may never come: the logon screen, or an application's first. */
+  screenSeconds: 3,
   timingMarks: 8192,
   /** How long a refused client stays connected. Some clear their screen on a close, and so would not show why. */
   lingerSeconds: 3,

@@ -1,76 +1,173 @@
 // A display's talk with the SSCP: the logon screen, in whichever form the host and the client each have.
+//
+// The host sends SCS text or 3270 data. A client with BIND-IMAGE lays text out itself, and shows 3270 data only while it
+// is bound, so for that it gets a BIND of ours. Any other client gets the text as a 3270 screen. So does one that asks
+// for BIND-IMAGE and then answers text with 3270 data, as Galasa does.
 
-import { is3270Data, notice, SSCP_BIND_IMAGE, screenOf } from "../../../sna/3270/notices.ts";
-import type { DependentLu } from "../../../sna/dependent/dependent-lu.ts";
-import { bytes } from "../../../sna/formats/bytes.ts";
-import { Aid, typedText } from "../../../sna/formats/data-stream.ts";
+import { ERASE, is3270Data, notice, RESTORE_KEYBOARD, SSCP_BIND_IMAGE } from "../../../sna/3270/notices.ts";
+import { withRestore } from "../../../sna/3270/outbound.ts";
+import { laidOut, screenOf, typedOver } from "../../../sna/3270/sscp-text.ts";
+import type { DependentLu, Relayed } from "../../../sna/dependent/dependent-lu.ts";
+import { bytes, EMPTY } from "../../../sna/formats/bytes.ts";
+import { Aid, NEW_LINE, restoresKeyboard, typedText } from "../../../sna/formats/data-stream.ts";
 import { UnbindType } from "../../../sna/formats/request-codes.ts";
+import { Failure, Sense } from "../../../sna/formats/sense.ts";
 import { DataType, Feature } from "../../telnet/codes.ts";
+import type { KeyboardState } from "./keyboard.ts";
 import type { Terminal } from "./terminal.ts";
 
-export class SscpScreen {
-  /** The client has had a BIND image, ours or the host's, and no UNBIND since. */
-  #bound = false;
-  #boundForSscp = false;
+export class SscpScreen implements Relayed {
+  readonly formatted = false;
+  readonly takesBindImages: boolean;
+  /** "application" lasts from the start of a session until we show something else, so also beyond its end. */
+  #showing: "nothing" | "text" | "3270" | "application" = "nothing";
+  /** The cells of the text that is showing. */
+  #text = "";
+  /** Whose BIND image the client has. "unerased" is none, with the last application's fields still on its screen. */
+  #bind: "none" | "unerased" | "host's" | "ours" = "none";
+  /** How the client takes text. One with BIND-IMAGE shows that by its first answer. */
+  #form: "untried" | "text" | "screens";
+  #hadSession = false;
   #hostSpeaks3270 = false;
-  /** The SSCP's last text, shown again after a key that means nothing to it. A Buffer would keep a whole slab alive. */
-  #lastText = "";
-  readonly #takesBindImages: boolean;
 
   constructor(
     private readonly terminal: Terminal,
     private readonly lu: DependentLu,
+    private readonly keyboard: KeyboardState,
   ) {
-    this.#takesBindImages = terminal.agreement.features.includes(Feature.BindImage);
+    this.takesBindImages = terminal.agreement.features.includes(Feature.BindImage);
+    this.#form = this.takesBindImages ? "untried" : "screens";
   }
 
-  bind(image: Buffer): void {
-    if (!this.#takesBindImages) return;
-    this.unbind(UnbindType.Normal);
-    this.#bound = true;
-    this.terminal.sendRecord(DataType.BindImage, image);
+  get takesText(): boolean {
+    return this.#form !== "screens";
   }
 
-  unbind(type: number): void {
-    if (this.#bound) this.terminal.sendRecord(DataType.Unbind, bytes(type));
-    this.#bound = this.#boundForSscp = false;
+  sessionStarted(image: Buffer): void {
+    this.leave();
+    this.#hadSession = true;
+    if (!this.takesBindImages) return;
+    this.#unbind(UnbindType.Normal);
+    this.#sendBind("host's", image);
+  }
+
+  /** Gives the screen to the application. */
+  leave(): void {
+    this.#showing = "application";
+    this.#text = "";
+  }
+
+  /** With `erases`, text is likely to follow, which some clients would put among the application's fields. */
+  sessionEnded(unbindType: number, erases: boolean): void {
+    const hasFields = this.takesText && this.#showing !== "text";
+    if (hasFields && erases) this.terminal.sendRecord(DataType.Data3270, ERASE);
+    this.#unbind(unbindType);
+    if (hasFields && !erases) this.#bind = "unerased";
+    this.leave();
   }
 
   show(message: Buffer): void {
     this.#hostSpeaks3270 = is3270Data(message);
     if (!this.#hostSpeaks3270) {
-      this.#lastText = message.toString("latin1");
       this.#showText(message);
       return;
     }
-    if (!this.#bound) {
-      this.bind(SSCP_BIND_IMAGE);
-      this.#boundForSscp = true;
+    const leavesWcc = restoresKeyboard(message) || (this.terminal.listener.keyboardRestore ?? "Merged") !== "Merged";
+    const record = (leavesWcc ? undefined : withRestore(message)) ?? message;
+    this.#showing = "3270";
+    this.#send3270(record);
+    if (restoresKeyboard(record)) this.keyboard.restored();
+    else {
+      this.keyboard.locked = true;
+      this.free();
     }
-    this.terminal.sendRecord(DataType.Data3270, message);
   }
 
   tell(text: string): void {
     this.#showText(notice(text));
   }
 
-  /** The user has pressed SYSREQ. A client with BIND-IMAGE clears its own screen. */
+  /** The user has pressed SYSREQ. A client that takes text clears its own screen. */
   prompt(): void {
-    if (!this.#takesBindImages) this.tell("type a command such as LOGOFF, or press SYSREQ to go back");
+    if (!this.takesText) this.tell("type a command such as LOGOFF, or press SYSREQ to go back");
+    else if (this.#showing === "application") {
+      this.#showing = "text";
+      this.keyboard.restored();
+    }
   }
 
-  input(type: number, data: Buffer): void {
-    const asTyped = type === DataType.SscpLuData || this.#hostSpeaks3270;
-    const text = asTyped ? data : data[0] === Aid.Enter ? typedText(data) : undefined;
+  /** Lets the user type, when the host has sent nothing that does. */
+  free(): void {
+    if (this.terminal.listener.keyboardRestore === "HostOnly") return;
+    if (!this.keyboard.locked && this.#showing !== "application") return;
+    if (this.#showing !== "3270") this.#showText(this.takesText ? bytes(NEW_LINE) : EMPTY);
+    else {
+      this.#send3270(RESTORE_KEYBOARD);
+      this.keyboard.restored();
+    }
+  }
+
+  /** Takes a line of text. */
+  typed(line: Buffer): void {
+    if (this.#form === "untried") this.#form = "text";
+    this.#send(line, line);
+  }
+
+  /** Takes a key with its 3270 data. One that was pressed on an application's screen means nothing to the SSCP. */
+  pressed(record: Buffer): void {
+    if (this.#showing === "application" || (this.#form === "text" && this.#showing === "text")) return;
+    const overText = this.#form === "untried" && this.#showing === "text";
+    if (overText) this.#form = "screens";
+    // After a session, the key may have crossed the UNBIND.
+    const line = !overText ? typedText(record) : this.#hadSession ? undefined : typedOver(this.#text, record);
+    if (this.#hostSpeaks3270 && !overText) this.#send(record, EMPTY);
+    else if (line && record[0] === Aid.Enter) this.#send(line, line);
+    else this.#showText(EMPTY);
+  }
+
+  /** The SSCP's response to a line. The loss of the SSCP is told in another way. */
+  answered(sense: number): void {
+    if (sense === 0 || sense === Sense.SscpLuNotActive || this.#showing === "application") return;
+    this.tell(`${new Failure(sense, "the host refused that command")}`);
+  }
+
+  #send(data: Buffer, shown: Buffer): void {
     const trouble = this.lu.pu.trouble;
-    if (!text) this.#showText(Buffer.from(this.#lastText, "latin1"));
-    else if (trouble) this.tell(`the host cannot be reached: ${trouble}`);
-    else if (!this.lu.sendToSscp(text)) this.tell("the host cannot take that now, or it is too long");
+    if (this.#showing === "text") this.#text = laidOut(this.#text, bytes(shown, NEW_LINE));
+    if (trouble) this.tell(`the host cannot be reached: ${trouble}`);
+    else if (!this.lu.sendToSscp(data, this)) this.tell("the host cannot take that now, or it is too long");
   }
 
   #showText(scs: Buffer): void {
-    if (this.#boundForSscp) this.unbind(UnbindType.Normal);
-    if (this.#takesBindImages) this.terminal.sendRecord(DataType.SscpLuData, scs);
-    else this.terminal.sendRecord(DataType.Data3270, screenOf(scs));
+    this.#text = laidOut(this.#showing === "text" ? this.#text : "", scs);
+    this.#showing = "text";
+    this.keyboard.restored();
+    if (!this.takesText) this.#send3270(screenOf(this.#text));
+    else {
+      if (this.#bind === "ours" || this.#bind === "unerased") {
+        this.#send3270(ERASE);
+        this.#unbind(UnbindType.Normal);
+      }
+      this.terminal.sendRecord(DataType.SscpLuData, scs);
+    }
+  }
+
+  #send3270(record: Buffer): void {
+    if (this.takesBindImages && !this.#isBound) this.#sendBind("ours", SSCP_BIND_IMAGE);
+    this.terminal.sendRecord(DataType.Data3270, record);
+  }
+
+  get #isBound(): boolean {
+    return this.#bind === "ours" || this.#bind === "host's";
+  }
+
+  #sendBind(whose: "ours" | "host's", image: Buffer): void {
+    this.#bind = whose;
+    this.terminal.sendRecord(DataType.BindImage, image);
+  }
+
+  #unbind(type: number): void {
+    if (this.#isBound) this.terminal.sendRecord(DataType.Unbind, bytes(type));
+    this.#bind = "none";
   }
 }

@@ -17,6 +17,8 @@ export interface Terminal {
   pauseInput(paused: boolean): void;
   /** With a reason, the connection ends unless the host is back in time. Undefined says that the host is back. */
   awaitHost(reason: string | undefined): void;
+  /** Has the device's `screenOverdue` called after a while, in place of any earlier such call. */
+  awaitScreen(): void;
   close(reason: string): void;
 }
 
@@ -26,6 +28,7 @@ export interface Tn3270Device extends LuDevice {
   input(type: number, data: Buffer): void;
   response(sequence: number, negative: boolean, code: number): void;
   command(code: number): void;
+  screenOverdue?(): void;
   /** While the client is behind, the host must wait. */
   setBehind(behind: boolean): void;
   /** Ends the LU's session, because the client has gone. */

@@ -159,6 +159,7 @@ export class Emulator {
     if (this.options.forgetful && this.records.length > 8) this.records.shift();
     this.records.push(record);
     if (record.type === "BIND" || record.type === "UNBIND") this.bound = record.type === "BIND";
-    if (record.respond === 2 && this.options.responds) this.respond(record);
+    const replied = this.options.obey?.(record, this);
+    if (record.respond === 2 && this.options.responds && !replied) this.respond(record);
   }
 }

@@ -19,15 +19,16 @@ test.each([
   const { world, client, app } = bound({ features });
   client.send("3270", [0x7d]);
   world.until(() => app.inputs.length > 0);
-  // With no keyboard restore, so that the gateway adds a record that asks for no response.
-  app.session.send({ data: bytes(0xf1, 0xc0), ends: "bracket" });
+  // An empty RU ends the bracket, so that the gateway adds a record that asks for no response.
+  app.session.send({ data: bytes(0xf1, 0xc0) });
+  app.session.send({ data: bytes(), ends: "bracket" });
   world.run(50);
   app.session.send({ data: write("last") });
   client.waitFor("last");
   expect(client.records.filter(({ type }) => type === "3270").map(({ sequence }) => sequence)).toEqual(sequences);
 });
 
-test("input that crosses a write does not confirm it", () => {
+test("input that crosses a write does not confirm it, and is dropped", () => {
   const { world, client, app } = bound({ responds: false });
   const senses = [];
   app.session.send({ data: write("pay out"), ends: "turn", answered: (sense) => senses.push(sense) });
@@ -36,7 +37,8 @@ test("input that crosses a write does not confirm it", () => {
   expect([senses, app.inputs]).toEqual([[], []]);
   client.respond(client.records.at(-1));
   world.run(50);
-  expect([senses, app.inputs.length, world.refusals]).toEqual([[0], 1, []]);
+  expect([senses, app.inputs, world.refusals]).toEqual([[0], [], []]);
+  expect(client.records.at(-1).data).toEqual(bytes(0xf1, 0xc2));
 });
 
 test("the reply to a read confirms it", () => {

@@ -142,7 +142,7 @@ test.each([true, false])("when both ends begin a bracket at once, the terminal w
   expect(world.refusals).toEqual([]);
 });
 
-test("what is typed out of turn waits for the turn, in order", () => {
+test("what is typed out of turn waits for the turn, in order, while the screen stays as it is", () => {
   const { world, client, app } = bound();
   app.session.send({ data: write("wait") });
   world.run(50);
@@ -150,7 +150,7 @@ test("what is typed out of turn waits for the turn, in order", () => {
   world.run(50);
   expect(app.inputs).toEqual([]);
   for (let n = 0; n < 200; n++) {
-    app.session.send({ data: write("go"), ends: n % 2 ? "turn" : "bracket" });
+    app.session.send({ data: fromHex("f1c2"), ends: n % 2 ? "turn" : "bracket" });
     world.until(() => app.inputs.length > n);
   }
   expect(app.inputs.map((record) => record[1])).toEqual([...Array(200).keys()]);
