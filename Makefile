@@ -43,6 +43,7 @@ test-unit: build
 test-interop: build
 	test/support/runner/install-packages s3270 pr3287 tshark tcpdump openssl nftables:nft iproute2:ip bind9-dnsutils:dig haproxy \
 	  default-jdk-headless:javac derby-tools:derbyctl chromium prometheus:promtool lua5.1
+	test/support/runner/install-tnz
 	vitest run --project interop
 
 test-api-servers: build

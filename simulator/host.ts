@@ -21,6 +21,7 @@ import { Atm } from "./applications/atm.ts";
 import { BENCH } from "./applications/bench.ts";
 import { CicsRegions } from "./applications/cics.ts";
 import { ECHO, PASS } from "./applications/echo.ts";
+import { HABITS } from "./applications/habits.ts";
 import { PRINT } from "./applications/print.ts";
 import { SIZES } from "./applications/sizes.ts";
 import { TSO } from "./applications/tso.ts";
@@ -73,7 +74,7 @@ export class Host {
     const nodeId = (HOST_IDBLK | (environment.random() & 0xfffff)) >>> 0;
     this.node = new HostNode(counting, cpName, nodeId, this.behaviour);
     const applications = new Map(
-      [ECHO, PASS, TSO, SIZES, PRINT, BENCH, this.atm].map((application) => [application.name, application]),
+      [ECHO, PASS, TSO, SIZES, PRINT, BENCH, this.atm, ...HABITS].map((application) => [application.name, application]),
     );
     this.sscp = new Sscp(this.node, applications, definitions, this.behaviour);
     this.lu62 = startAppc(this.node);

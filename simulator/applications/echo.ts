@@ -2,8 +2,8 @@
 //
 // An application for dependent LUs is an `Application`: a name, a logmode, and a function that makes a `Program` for
 // each session. Each exercises one thing in a gateway: tso.ts a captured logon, sizes.ts structured fields and long
-// records, print.ts printers, atm.ts recovery by STSN, and bench.ts speed. appc.ts, cics.ts and db2.ts are LU 6.2
-// programs instead, which register with the host's `Lu62`.
+// records, habits.ts the keyboard, print.ts printers, atm.ts recovery by STSN, and bench.ts speed. appc.ts, cics.ts and
+// db2.ts are LU 6.2 programs instead, which register with the host's `Lu62`.
 //
 // A program hears `start` once data traffic has started, then `input` for each chain, until the session ends. What it
 // keeps in its closure ends with the session; what must last longer, as ATM's numbers do, is in the application.

@@ -40,6 +40,7 @@ export class HostLu {
   /** Rises whenever a session ends or a BIND is abandoned, so that a late answer to that BIND is recognized. */
   #logons = 0;
   #screenOwed = false;
+  #nextText?: Buffer;
   #maxRu = Number.POSITIVE_INFINITY;
 
   constructor(
@@ -69,7 +70,9 @@ export class HostLu {
     this.pu.flow?.request(this.address, SESSION_CONTROL, bytes(Sc.DACTLU));
   }
 
-  logOff(): void {
+  /** `text` takes the place of the next logon screen. */
+  logOff(text?: Buffer): void {
+    this.#nextText = text;
     this.#endSession();
   }
 
@@ -123,10 +126,7 @@ export class HostLu {
       this.pu.refuse(piu, Sense.FunctionNotSupported, `LU ${this.name} sent an unknown request`);
     else if (!this.enabled)
       this.pu.refuse(piu, Sense.ModeInconsistency, `LU ${this.name} sent a command while disabled`);
-    else {
-      flow?.respond(piu);
-      this.#obey(ru);
-    }
+    else this.#obey(piu);
   }
 
   #bindFor({ name }: Application, logmode: Logmode): Bind {
@@ -175,11 +175,15 @@ export class HostLu {
     if (type !== UnbindType.BindForthcoming) primary?.program.ended?.(new Failure(0, "the session has ended"));
   }
 
-  #obey(ru: Buffer): void {
+  #obey(piu: Fid2): void {
+    const { ru } = piu;
     const is3270 = this.#speaks3270 && ru[0] === Aid.Enter;
     const command = nameFromEbcdic(is3270 ? typedText(ru) : ru)
       .trim()
       .toUpperCase();
+    // Some real SSCPs answer a line with a response alone, and no text.
+    this.pu.flow?.respond(piu, command === "REFUSE" ? Sense.FunctionNotSupported : 0);
+    if (command === "REFUSE" || command === "MUTE") return;
     const [, name = "", logmode] = LOGON.exec(command) ?? [];
     const application = this.pu.sscp.applications.get(name);
     if (command === "LOGOFF" && this.application) this.logOff();
@@ -205,6 +209,8 @@ export class HostLu {
     const { cpName } = this.pu.sscp.node.identity;
     const lines = [`SNAFLEET SIMULATOR ${cpName}`, `LU ${this.name}`, message.slice(0, 78), "TYPE LOGON APPLID(ECHO)"];
     const scs = lines.filter(Boolean).flatMap((line) => [toEbcdic(line), NEW_LINE]);
-    this.pu.flow?.request(this.address, CHARACTER_CODED, this.#speaks3270 ? screen(lines) : bytes(NEW_LINE, ...scs));
+    const text = this.#nextText ?? (this.#speaks3270 ? screen(lines) : bytes(NEW_LINE, ...scs));
+    this.#nextText = undefined;
+    this.pu.flow?.request(this.address, CHARACTER_CODED, text);
   }
 }

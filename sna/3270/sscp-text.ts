@@ -2,7 +2,7 @@
 //
 // The text is kept as its cells from the first up to the cursor, one EBCDIC code to a character of a string. A Buffer
 // would keep a whole slab alive. The layout is s3270's: a row wraps after column 80, NL blanks the rest of a row, each
-// message goes on from the last, and a full screen scrolls.
+// message goes on from the last, and text beyond the last row scrolls the screen.
 //
 // Invariant: `screenOf` shows each character at its own address. The field attributes that it adds stand only in blanks.
 
@@ -31,14 +31,15 @@ export function laidOut(before: string, message: Buffer): string {
     const code = message.readUInt8(at);
     if (code === Order.SetAddress) at += 2;
     else if (code !== Order.InsertCursor) {
+      if (cursor === SIZE) {
+        cells.copyWithin(0, COLUMNS);
+        cursor -= COLUMNS;
+      }
       const width = code === NEW_LINE ? COLUMNS - (cursor % COLUMNS) : 1;
       cells.fill(isShown(code) ? code : EBCDIC_SPACE, cursor, cursor + width);
       cursor += width;
       if (code === Order.StartField || code === GRAPHIC_ESCAPE) at++;
     }
-    if (cursor < SIZE) continue;
-    cells.copyWithin(0, COLUMNS);
-    cursor -= COLUMNS;
   }
   return cells.toString("latin1", 0, cursor);
 }

@@ -218,8 +218,7 @@ export class DisplaySession implements TerminalDevice {
     this.#showsOldScreen = false;
     const givesTurn = (chain.endsBracket || (chain.rh & Rh.ChangeDirection) !== 0) && !(effect & ASKS);
     const lacksRestore = givesTurn && !(effect & Effect.RestoresKeyboard) && !this.#held?.waiting;
-    const merges =
-      lacksRestore && !this.owesReply && (terminal.listener.keyboardRestore ?? "Merged") === "Merged";
+    const merges = lacksRestore && !this.owesReply && (terminal.listener.keyboardRestore ?? "Merged") === "Merged";
     const record = (merges && withRestore(fromHost)) || fromHost;
     // A response shows which keys were pressed before the client had the write.
     const mayBeCrossed = givesTurn && !keyboard.locked && this.#responds;

@@ -23,6 +23,7 @@ export class SscpScreen implements Relayed {
   #showing: "nothing" | "text" | "3270" | "application" = "nothing";
   /** The cells of the text that is showing. */
   #text = "";
+  #endsInInput = false;
   /** Whose BIND image the client has. "unerased" is none, with the last application's fields still on its screen. */
   #bind: "none" | "unerased" | "host's" | "ours" = "none";
   /** How the client takes text. One with BIND-IMAGE shows that by its first answer. */
@@ -133,13 +134,17 @@ export class SscpScreen implements Relayed {
 
   #send(data: Buffer, shown: Buffer): void {
     const trouble = this.lu.pu.trouble;
-    if (this.#showing === "text") this.#text = laidOut(this.#text, bytes(shown, NEW_LINE));
+    this.#endsInInput = this.#showing === "text";
+    if (this.#endsInInput) this.#text = laidOut(this.#text, shown);
     if (trouble) this.tell(`the host cannot be reached: ${trouble}`);
     else if (!this.lu.sendToSscp(data, this)) this.tell("the host cannot take that now, or it is too long");
   }
 
   #showText(scs: Buffer): void {
-    this.#text = laidOut(this.#showing === "text" ? this.#text : "", scs);
+    const goesOn = this.#showing === "text";
+    const needsRow = goesOn && this.#endsInInput && scs[0] !== NEW_LINE;
+    this.#text = laidOut(goesOn ? this.#text : "", needsRow ? bytes(NEW_LINE, scs) : scs);
+    this.#endsInInput = false;
     this.#showing = "text";
     this.keyboard.restored();
     if (!this.takesText) this.#send3270(screenOf(this.#text));

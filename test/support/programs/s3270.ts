@@ -55,6 +55,14 @@ export class S3270 {
     await this.run("Enter()");
   }
 
+  waitForKeyboard() {
+    return this.run("Wait(30,Unlock)");
+  }
+
+  attention() {
+    return this.run("Attn()");
+  }
+
   /** From the simulator's logon screen to an application's first screen. */
   async logOn(application = "ECHO") {
     await this.waitFor("LOGON APPLID");

@@ -92,3 +92,12 @@ test("a client that is not read, because it is far ahead of the host, does not k
   world.run(121_000);
   expect(domain.pool("tellers").inUse).toBe(0);
 });
+
+test("a chain that asks for no response, against its BIND, is shown, and so is the UNBIND after it", () => {
+  const { world, client, app, lu } = bound({ logmode: "UNPACED" });
+  app.session.session.send(0x0300c0, write("unanswerable"));
+  client.waitFor("unanswerable");
+  lu.logOff();
+  world.run(50);
+  expect([client.bound, client.gone]).toEqual([false, false]);
+});

@@ -1,9 +1,10 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { LOGMODES } from "../../../../../simulator/vtam/logmodes.ts";
 import { bytes, EMPTY, fromHex } from "../../../../../sna/formats/bytes.ts";
 import { toEbcdic } from "../../../../../sna/formats/ebcdic.ts";
 import { decodeFid2 } from "../../../../../sna/formats/piu.ts";
 import { Dfc } from "../../../../../sna/formats/request-codes.ts";
-import { Rh } from "../../../../../sna/formats/rh.ts";
+import { DATA_FLOW_CONTROL, Rh } from "../../../../../sna/formats/rh.ts";
 import { AO, IAC, PRINTER, TIMING_MARK, WILL } from "../../../../support/clients/emulator.ts";
 import { captured } from "../../../../support/samples/captured-frames.ts";
 import { ATM_PU, luPool, snaNode, tn3270Server } from "../../../../support/samples/resources.ts";
@@ -180,4 +181,36 @@ test.each([0, 1])("printers are had by pool, by name and by ASSOCIATE, at gatewa
   expect(ask({ name: "TELLR008" })).toBe("TYPE-NAME-ERROR");
   expect(ask({ name: "TELLERS" })).toBe("TYPE-NAME-ERROR");
   expect(ask({ type: "IBM-3278-2" })).toBe("UNSUPPORTED-REQ");
+});
+
+test.each(["0088000481ff", "88000481ff"])(
+  "a TN3287 printer's reply %s reaches an LU 1's host with no prefix",
+  (reply) => {
+    const { world, client, app, print } = bound(TN3287);
+    print(LINE, "turn");
+    world.run(50);
+    status(client, 0x02);
+    client.send("3270", fromHex(reply));
+    world.run(50);
+    expect(app.inputs).toEqual([fromHex("88000481ff")]);
+  },
+);
+
+test("a bracket that ends by an empty RU ends the job, and lets a SHUTD complete", () => {
+  const { world, client, app, print } = bound({ responds: true });
+  print(LINE);
+  print(EMPTY, "bracket");
+  world.run(50);
+  app.session.request(DATA_FLOW_CONTROL, bytes(Dfc.SHUTD));
+  world.run(50);
+  expect([client.types, app.pius.at(-1).ru[0]]).toEqual([["SCS", "EOJ"], Dfc.SHUTC]);
+});
+
+test("the BIND of Microsoft's article Q191625, with 88 in byte 7, is taken", () => {
+  LOGMODES.Q191625 = fromHex("31010303b1907088000185c7800001000001e10000000000000000");
+  onTestFinished(() => delete LOGMODES.Q191625);
+  const { world, senses, print } = bound({ responds: true }, "Q191625");
+  print(LINE, "bracket");
+  world.run(50);
+  expect(senses).toEqual([0]);
 });

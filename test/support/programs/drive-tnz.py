@@ -1,0 +1,25 @@
+"""Drives an unmodified tnz for tnz.ts. Each line in is a method and its arguments, and each line out its state."""
+import json
+import sys
+
+from tnz import tnz
+
+terminal = tnz.Tnz()
+terminal.use_tn3270e = sys.argv[1] == "TN3270E"
+for line in sys.stdin:
+    method, *arguments = json.loads(line)
+    try:
+        if method == "connect":
+            terminal.connect(*arguments, secure=False)
+        else:
+            getattr(terminal, method)(*arguments)
+        cells = terminal.scrstr(0, 0, rstrip=False)
+        state = {
+            "rows": [cells[at : at + terminal.maxcol] for at in range(0, len(cells), terminal.maxcol)],
+            "locked": bool(terminal.pwait or terminal.system_lock_wait),
+            "extended": terminal.tn3270e,
+            "error": str(terminal.seslost) if terminal.seslost else None,
+        }
+    except Exception as error:
+        state = {"error": repr(error)}
+    print(json.dumps(state), flush=True)
