@@ -444,6 +444,13 @@ spec:
                       - SYSREQ
                       - SCS-CTL-CODES
                       - DATA-STREAM-CTL
+                keyboardRestore:
+                  description: "How a keyboard is freed when the host gives the turn and does not free it. Unset is Merged: by a bit set in the host's write. Separate leaves that write alone, and sends another. HostOnly does neither."
+                  type: string
+                  enum:
+                    - Merged
+                    - Separate
+                    - HostOnly
                 takeover:
                   description: A client that asks by name for a busy LU gets it if its holder does not answer a timing mark.
                   default: {}

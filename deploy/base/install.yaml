@@ -5548,6 +5548,16 @@ spec:
                     minimum: 1
                     type: integer
                 type: object
+              keyboardRestore:
+                description: 'How a keyboard is freed when the host gives the turn
+                  and does not free it. Unset is Merged: by a bit set in the host''s
+                  write. Separate leaves that write alone, and sends another. HostOnly
+                  does neither.'
+                enum:
+                - Merged
+                - Separate
+                - HostOnly
+                type: string
               nodes:
                 description: The SnaNodes whose gateways accept connections.
                 items:
