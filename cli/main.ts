@@ -21,6 +21,7 @@ const FIRST_COMMANDS: Commands = {
   status: () => import("./commands/status.ts"),
   console: () => import("./commands/console.ts"),
   doctor: () => import("./commands/doctor.ts"),
+  explain: () => import("./commands/explain.ts"),
   report: () => import("./commands/report.ts"),
   validate: () => import("./commands/validate.ts"),
   import: () => import("./commands/import.ts"),

@@ -75,7 +75,14 @@ export function reportPools(
     reports.set(name, report);
     report.total += group.members.size;
     report.inUse += group.inUse;
-    if (usable && isClosed(group)) {
+    const closed = usable && isClosed(group);
+    if (report.layouts && !group.partners) {
+      const counts = report.types?.[group.type] ?? { free: 0, inUse: 0 };
+      counts.free += closed ? 0 : free;
+      counts.inUse += group.inUse;
+      report.types = { ...report.types, [group.type]: counts };
+    }
+    if (closed) {
       report.reason ??= "its gateway is being drained";
       continue;
     }

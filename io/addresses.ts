@@ -1,4 +1,4 @@
-import { BlockList, isIPv4 } from "node:net";
+import { BlockList, isIPv4, SocketAddress } from "node:net";
 
 /**
  * A client's address as rules and listings write it. A dual-stack socket gives an IPv4 client as ::ffff:a.b.c.d, and a
@@ -11,6 +11,10 @@ export function plainAddress(address: string): string {
 }
 
 const familyOf = (address: string) => (isIPv4(address) ? "ipv4" : "ipv6");
+
+/** An address that a person wrote, in the form in which gateways report it. */
+export const canonicalAddress = (address: string) =>
+  plainAddress(new SocketAddress({ address, family: familyOf(address) }).address);
 
 /** Tests an address against addresses and CIDR ranges. */
 export function addressMatcher(ranges: readonly string[]): (address: string) => boolean {

@@ -11,7 +11,8 @@ import type { BindOptions } from "./binding.ts";
 import { Binding } from "./binding.ts";
 import { parseProxyHeader, startsWithProxyHeader } from "./proxy-protocol.ts";
 import { ignoreError, SocketStream } from "./socket-stream.ts";
-import { spokeWithoutTls, startsWithClientHello, TLS_UNEXPECTED, waitedWithoutTls } from "./tls-mismatch.ts";
+import { type HandshakeError, handshakeFailure, type OpeningFailure } from "./tls-failures.ts";
+import { hasWholeHello, startsWithClientHello, TLS_UNEXPECTED, waitedWithoutTls } from "./tls-mismatch.ts";
 
 export const MAX_CONNECTIONS = 65_536;
 /** For the PROXY header, and again for the TLS handshake. */
@@ -32,13 +33,17 @@ export interface ListenerSettings {
 
 export interface ListenerOptions extends BindOptions {
   accept(stream: Stream, client: Client): void;
-  refused(reason: "proxy" | "tls"): void;
+  refused(reason: "proxy" | "tls", source: Source, failure: OpeningFailure): void;
 }
 
 type Source = Omit<Client, "subject">;
 type Caller = Source & { socket: Socket; since: number };
-const waitOf = ({ socket, since }: Caller) => waitedWithoutTls(socket.bytesRead, performance.now() - since);
-const endpointOf = (socket: Socket) => `${socket.remoteAddress} ${socket.remotePort} ${socket.localAddress}`;
+
+/**
+ * The TCP socket beneath a TLS one. Node has no public way to it, and a TLS socket whose client has gone has no address
+ * to know it by.
+ */
+const socketBeneath = (socket: tls.TLSSocket) => (socket as unknown as { _parent: Socket })._parent;
 
 function subjectOf(socket: tls.TLSSocket): string[] {
   if (!socket.authorized) return [];
@@ -53,7 +58,7 @@ export class Listener {
   /** Never listens: it is handed each socket. A new certificate gets a new one, and old sessions keep theirs. */
   #tls?: { server: tls.Server; madeFrom: string };
   #tlsProblem?: string;
-  readonly #handshaking = new Map<string, Caller>();
+  readonly #handshaking = new WeakMap<Socket, Caller>();
 
   constructor(
     private readonly options: ListenerOptions,
@@ -101,23 +106,30 @@ export class Listener {
     const demands = { requestCert: asked !== "None", rejectUnauthorized: asked === "Required" };
     const limits = { minVersion: "TLSv1.2", handshakeTimeout: OPENING_SECONDS * 1000 } as const;
     const server = tls.createServer({ cert, key, ca, ...demands, ...limits }, (socket) => {
-      const source = this.#handshaking.get(endpointOf(socket));
-      this.#handshaking.delete(endpointOf(socket));
+      const source = this.#endHandshake(socketBeneath(socket));
       if (source) this.#accept(socket, source, subjectOf(socket));
       else socket.destroy();
     });
-    server.on("tlsClientError", (error: Error & { reason?: string; code?: string }, socket) => {
-      const source = this.#handshaking.get(endpointOf(socket));
-      const why = socket.authorizationError ?? error.reason ?? error.message;
-      const missing = spokeWithoutTls(error.code) ?? (source && waitOf(source));
-      this.#handshaking.delete(endpointOf(socket));
-      if (missing) this.#refuse("tls", source, missing);
-      // Port scans and health checks hang up without a word.
-      else if (socket.authorizationError || error.message !== "socket hang up")
-        this.#refuse("tls", source, `TLS failed: ${why}`);
+    server.on("tlsClientError", (error: HandshakeError, socket) => {
+      const caller = this.#endHandshake(socketBeneath(socket));
+      if (caller) this.#handshakeFailed(caller, error, socket.authorizationError);
       socket.destroy();
     });
     return server;
+  }
+
+  #endHandshake(socket: Socket): Caller | undefined {
+    const caller = this.#handshaking.get(socket);
+    this.#handshaking.delete(socket);
+    return caller;
+  }
+
+  #handshakeFailed(caller: Caller, error: HandshakeError, authorizationError: unknown): void {
+    const { socket, since } = caller;
+    const found = handshakeFailure(error, authorizationError, hasWholeHello(socket.bytesRead));
+    const waited = found?.spokeFirst ? undefined : waitedWithoutTls(socket.bytesRead, performance.now() - since);
+    const failure: OpeningFailure | undefined = waited ? { cause: "tls-missing", why: waited } : found;
+    if (failure) this.#refuse("tls", caller, failure);
   }
 
   #open(socket: Socket): void {
@@ -134,7 +146,10 @@ export class Listener {
   #forbidProxyHeader(socket: Socket, source: Source): void {
     socket.once("data", (chunk: Buffer) => {
       if (!startsWithProxyHeader(chunk)) return;
-      this.#refuse("proxy", source, "it sent a PROXY header, and is not a trusted source");
+      this.#refuse("proxy", source, {
+        cause: "proxy-untrusted",
+        why: "it sent a PROXY header, and is not a trusted source",
+      });
       socket.destroy();
     });
   }
@@ -142,7 +157,7 @@ export class Listener {
   #forbidTls(socket: Socket, source: Source): void {
     socket.once("data", (chunk: Buffer) => {
       if (!startsWithClientHello(chunk)) return;
-      this.#refuse("tls", source, TLS_UNEXPECTED);
+      this.#refuse("tls", source, { cause: "tls-unexpected", why: TLS_UNEXPECTED });
       socket.destroy();
     });
   }
@@ -150,7 +165,7 @@ export class Listener {
   #readProxyHeader(socket: Socket, balancer: Source): void {
     let received = Buffer.alloc(0);
     const fail = (why: string) => {
-      this.#refuse("proxy", balancer, why);
+      this.#refuse("proxy", balancer, { cause: "proxy-missing", why });
       socket.destroy();
     };
     const deadline = setTimeout(() => fail(`no PROXY header came in ${OPENING_SECONDS} s`), OPENING_SECONDS * 1000);
@@ -179,15 +194,7 @@ export class Listener {
       this.#accept(socket, source, NO_SUBJECT);
     } else if (!this.#tls) socket.destroy();
     else {
-      const endpoint = endpointOf(socket);
-      const caller = { ...source, socket, since: performance.now() };
-      this.#handshaking.set(endpoint, caller);
-      socket.once("close", () => {
-        if (this.#handshaking.get(endpoint) !== caller) return;
-        this.#handshaking.delete(endpoint);
-        const missing = waitOf(caller);
-        if (missing) this.#refuse("tls", source, missing);
-      });
+      this.#handshaking.set(socket, { ...source, socket, since: performance.now() });
       this.#tls.server.emit("connection", socket);
     }
   }
@@ -197,11 +204,9 @@ export class Listener {
     if (!contained(log, () => accept(new SocketStream(socket, log), { address, port, subject }))) socket.destroy();
   }
 
-  #refuse(reason: "proxy" | "tls", source: Source | undefined, why: string): void {
-    this.options.refused(reason);
-    this.options.log.warn(
-      { listener: this.config.name, client: source?.address, port: source?.port },
-      `refused: ${why}`,
-    );
+  #refuse(reason: "proxy" | "tls", { address, port }: Source, failure: OpeningFailure): void {
+    const { cause, why } = failure;
+    this.options.refused(reason, { address, port }, failure);
+    this.options.log.warn({ listener: this.config.name, client: address, port, reason: cause }, `refused: ${why}`);
   }
 }

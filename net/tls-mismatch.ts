@@ -26,8 +26,10 @@ export const startsWithClientHello = (chunk: Buffer): boolean =>
 export const spokeWithoutTls = (code = ""): string | undefined =>
   NOT_TLS.test(code) ? `it spoke without TLS, and ${TLS_ONLY}` : undefined;
 
+export const hasWholeHello = (bytesRead: number) => bytesRead >= SHORTEST_HELLO;
+
 /** The cause of a connection that ended with no handshake, if the client was waiting for the server, as emulators do. */
 export function waitedWithoutTls(bytesRead: number, waitedMs: number): string | undefined {
-  if (bytesRead >= SHORTEST_HELLO || waitedMs < WAITED_MS) return undefined;
+  if (hasWholeHello(bytesRead) || waitedMs < WAITED_MS) return undefined;
   return `it began no TLS handshake in ${Math.round(waitedMs / 1000)} s, and ${TLS_ONLY}`;
 }

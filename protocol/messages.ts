@@ -15,6 +15,7 @@ import { controllerReportSchema } from "../crds/kinds/downstream.ts";
 import { deletionReportSchema } from "./deletions.ts";
 import { credentialsSchema, domainConfigSchema } from "./domain-config.ts";
 import { fleetReportFields } from "./fleet-config.ts";
+import { refusalCountSchema } from "./refusals.ts";
 import { termSchema } from "./standby-config.ts";
 
 /** Something that is up, or says in a sentence why it is not. An idle on-demand resource is `standby`. */
@@ -49,6 +50,8 @@ export const gatewayReportSchema = z.object({
       reserved: z.number().optional(),
       /** The pool needs layouts, and the gateway reads them. */
       layouts: z.boolean().optional(),
+      /** For a pool that needs layouts, which may mix types: its LUs by type, but for those had only by ASSOCIATE. */
+      types: z.record(z.string(), z.object({ free: z.number(), inUse: z.number() })).optional(),
       /** Why some LUs are neither free, reserved nor in use. */
       reason: z.string().optional(),
     }),
@@ -75,6 +78,8 @@ export const gatewayReportSchema = z.object({
   keys: z.array(z.string().max(64)).max(4).optional(),
   /** The gateway answers `diagnose` (diagnosis-messages.ts). */
   diagnoses: z.boolean().optional(),
+  /** Those of the last minutes by cause, failed handshakes included. Absent until there has been one. */
+  refusalCounts: z.array(refusalCountSchema).optional(),
   /** The gateway's run and term. */
   tenure: termSchema.optional(),
   ...fleetReportFields,

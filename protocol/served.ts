@@ -22,7 +22,7 @@ const FIRST_RELEASE: Record<string, { at: string; heeds: string[] } | undefined>
 
 type StoredPort = StoredService["ports"][number];
 
-export interface ServedPort extends Pick<StoredPort, "name" | "port" | "tls"> {
+export interface ServedPort extends Pick<StoredPort, "name" | "port" | "tls" | "at"> {
   protocol: "TCP" | "UDP";
   /** How many numbers it has, from `port` up. */
   count: number;
@@ -92,7 +92,7 @@ function readService({ kind, name: resource, nodes, ports: stored, spec }: Store
       if (fields[field] && !first?.heeds.includes(field)) laterFields.push(`spec.${at ? `${at}.` : ""}${field}`);
     const { from, subjects, maxSessionsPerClient, tcpKeepaliveSeconds = DEFAULT_TCP_KEEPALIVE_SECONDS } = fields;
     return {
-      ...{ name, protocol, port, count, tls, from, subjects, maxSessionsPerClient, tcpKeepaliveSeconds },
+      ...{ name, at, protocol, port, count, tls, from, subjects, maxSessionsPerClient, tcpKeepaliveSeconds },
       socketKey: socketKey(kind, resource, each),
       credentialsKey: credentialsKey(kind, resource, name),
       trustedProxies: fields.proxyProtocol?.trustedSources ?? [],

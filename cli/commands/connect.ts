@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { connect as connectPlain } from "node:net";
 import { connect as connectTls } from "node:tls";
-import { type Command, InvalidArgumentError } from "commander";
-import { hostAndPort } from "../shell/options.ts";
+import type { Command } from "commander";
+import { hostAndPort, luOrPoolName } from "../shell/options.ts";
 import { useLines, useWholeScreen } from "../terminal/keyboard.ts";
 import { TerminalClient } from "../terminal/terminal-client.ts";
 
@@ -13,10 +13,7 @@ type Target = typeof DEMO & { luName?: string };
 function target(text: string): Target {
   // An LU's name may have an @ in it too.
   const split = text.lastIndexOf("@");
-  const luName = split < 0 ? undefined : text.slice(0, split).toUpperCase();
-  if (luName !== undefined && !/^[A-Z0-9@#$]{1,8}$/.test(luName)) {
-    throw new InvalidArgumentError("An LU or pool name is 1 to 8 of A-Z, 0-9, @, # and $.");
-  }
+  const luName = split < 0 ? undefined : luOrPoolName(text.slice(0, split));
   return { ...hostAndPort(text.slice(split + 1)), luName };
 }
 

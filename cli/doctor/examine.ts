@@ -9,19 +9,26 @@
 // A walk stops at its first failed step, so that a cause is not buried under its effects. Faults in the manifests are
 // listed before those of the walks. Faults of the service as a whole, such as a full pool or a lost quorum, are looked
 // for only when there is no other. cures.ts gives each fault its cure.
-import { keyOf, ofKind } from "../../crds/kinds/kinds.ts";
-import { formatFinding } from "../../manifests/finding.ts";
+//
+// Last come the faults that users meet though every step works (user-faults.ts), since any other may be their cause.
+import { keyOf } from "../../crds/kinds/kinds.ts";
+import { type Finding, formatFinding } from "../../manifests/finding.ts";
 import { readinessIn } from "../../operator/status/conditions.ts";
 import type { GatewayReport, PartReport } from "../../protocol/messages.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import { explainSense, type SenseExplanation } from "../../sna/formats/sense-cures.ts";
 import type { ServedStatus } from "../remote/connection.ts";
 import { cureFor, STEPS, type Step, senseIn } from "./cures.ts";
+import { fullPools } from "./full-pools.ts";
+import type { TestLogon } from "./logons.ts";
+import { type WeighedRefusal, weighRefusals } from "./refusals.ts";
+import { logonFaults, refusalFaults, warningFaults } from "./user-faults.ts";
+import { warningsOf } from "./warnings.ts";
 
 export type StepOutcome = "ok" | "degraded" | "failed" | "unused" | "unreached";
 
 export interface Fault {
-  step: Step;
+  step: Step | "Logon" | "Clients";
   /** A gateway, a resource or a file. */
   where: string;
   cause: string;
@@ -34,7 +41,13 @@ export interface Examination {
   gateways: { gateway: string; steps: Partial<Record<Step, StepOutcome>> }[];
   /** In the order in which to mend them. */
   faults: Fault[];
+  refusals: WeighedRefusal[];
+  warnings: Finding[];
+  /** Absent unless they were asked for. */
+  logons?: TestLogon[];
 }
+
+type StepFault = Fault & { step: Step };
 
 interface Check {
   outcome: StepOutcome;
@@ -92,14 +105,14 @@ function checksOf(report: GatewayReport): Record<(typeof WALK)[number], Check> {
   };
 }
 
-function faultAt(step: Step, where: string, cause: string): Fault {
+function faultAt(step: Step, where: string, cause: string): StepFault {
   const sense = senseIn(cause);
   return { step, where, cause, cure: cureFor(step, cause), ...(sense && { sense: explainSense(sense) }) };
 }
 
 function walk(gateway: string, checks: Partial<Record<Step, Check>>) {
   const steps: Partial<Record<Step, StepOutcome>> = {};
-  const faults: Fault[] = [];
+  const faults: StepFault[] = [];
   let stopped = false;
   for (const step of WALK) {
     const check: Check | undefined = stopped ? undefined : checks[step];
@@ -124,7 +137,8 @@ function manifestFaults({ resources, errors }: ServedStatus): Fault[] {
 }
 
 /** The faults that can remain when every gateway has reached the host. */
-function serviceFaults({ resources, managers, gateways, notices = [] }: ServedStatus): Fault[] {
+function serviceFaults(status: ServedStatus): Fault[] {
+  const { resources, managers, gateways, notices = [] } = status;
   if (gateways.length > 0 && gateways.every(({ report }) => report?.drain)) {
     return [faultAt("Service", "the domain", "every gateway drains, so none takes a logon")];
   }
@@ -132,11 +146,7 @@ function serviceFaults({ resources, managers, gateways, notices = [] }: ServedSt
     const { status, message = "it has no status yet" } = readinessIn(resource.status) ?? {};
     return status === "True" ? [] : faultAt("Service", keyOf(resource), message);
   });
-  const pools = ofKind(resources, "LuPool");
-  const exhausted = [...Map.groupBy(pools, ({ status }) => status?.poolName)].flatMap(([name, parts]) => {
-    const full = parts.every(({ status }) => status?.lusFree === 0) && parts.some(({ status }) => status?.lusInUse);
-    return full ? faultAt("LU", `pool ${name}`, "all of its LUs in service are in use") : [];
-  });
+  const exhausted = fullPools(status).map(({ where, cause }) => faultAt("LU", where, cause));
   const controllers = gateways.flatMap(({ report, ...gateway }) =>
     (report?.controllers ?? [])
       .filter(isDown)
@@ -154,16 +164,19 @@ function serviceFaults({ resources, managers, gateways, notices = [] }: ServedSt
   ];
 }
 
-export function examine(status: ServedStatus): Examination {
+export function examine(status: ServedStatus, logons?: TestLogon[]): Examination {
   const walks = [
     ...status.absent.map(({ reason, ...each }) => walk(gatewayName(each), { Gateway: judged(false, [reason]) })),
     ...status.gateways.flatMap(({ report, ...each }) => (report ? walk(gatewayName(each), checksOf(report)) : [])),
   ].sort((a, b) => a.gateway.localeCompare(b.gateway, "en", { numeric: true }));
   // A step that stops a gateway ranks before any that only degrades one.
-  const rank = ({ step, where }: Fault) =>
+  const rank = ({ step, where }: StepFault) =>
     STEPS.indexOf(step) + (walks.find(({ gateway }) => gateway === where)?.steps[step] === "failed" ? 0 : STEPS.length);
   const onTheWay = walks.flatMap(({ faults }) => faults).sort((a, b) => rank(a) - rank(b));
   const found = [...manifestFaults(status), ...onTheWay];
-  const faults = found.length > 0 ? found : serviceFaults(status);
-  return { healthy: faults.length === 0, gateways: walks.map(({ gateway, steps }) => ({ gateway, steps })), faults };
+  const [refusals, warnings] = [weighRefusals(status), warningsOf(status)];
+  const ofUsers = [...warningFaults(warnings), ...logonFaults(logons ?? []), ...refusalFaults(refusals)];
+  const faults = [...(found.length > 0 ? found : serviceFaults(status)), ...ofUsers];
+  const gateways = walks.map(({ gateway, steps }) => ({ gateway, steps }));
+  return { healthy: faults.length === 0, gateways, faults, refusals, warnings, logons };
 }

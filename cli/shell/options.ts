@@ -45,6 +45,11 @@ export function ipAddress(text: string): string {
   return text;
 }
 
+export function luOrPoolName(text: string): string {
+  if (/^[A-Z0-9@#$]{1,8}$/i.test(text)) return text.toUpperCase();
+  throw new InvalidArgumentError("An LU or pool name is 1 to 8 of A-Z, 0-9, @, # and $.");
+}
+
 export function hostAndPort(text: string): { host: string; port: number } {
   const [, bracketed, bare, port = ""] = /^(?:\[(\S+)\]|([^\s:]+)):(\d+)$/.exec(text) ?? [];
   const host = bracketed ?? bare;

@@ -3,13 +3,13 @@
 import type { Client } from "../../io/client.ts";
 import type { Timers } from "../../io/timers.ts";
 import type { PoolConfig } from "../../protocol/domain-config.ts";
-import { offers } from "../../protocol/pool-lus.ts";
 import type { DrainProgress } from "../lifecycle/drain.ts";
 import type { Links } from "../links/links.ts";
 import type { Inventory } from "../pools/inventory.ts";
 import { type LuGroup, type PooledLu, PREFERENCES } from "../pools/lu-group.ts";
 import { type LuRefusal, type LuRequest, refusal } from "../pools/lu-request.ts";
 import type { Applicant } from "./applicant.ts";
+import { allowsNamed, decide, denial, noneAllowed } from "./decision.ts";
 import type { Entitlement, Policy } from "./policy.ts";
 
 export const OVERFLOW_WAIT_SECONDS = 15;
@@ -37,14 +37,6 @@ interface Attempt extends LuApplication {
   giveUpAt: number;
 }
 
-/** The pools that a request for no LU by name draws on. */
-export function poolsFor(policy: Policy, grant: Entitlement, { name, type, associate }: LuRequest): PoolConfig[] {
-  if (associate) return [];
-  if (name !== undefined) return policy.pools.filter(({ poolName }) => poolName === name);
-  const fallback = type === "Display" ? policy.listener.defaultDisplayPool : policy.listener.defaultPrinterPool;
-  return (grant.confinedTo ?? policy.wholePools(fallback ? [fallback] : [])).filter((pool) => offers(pool, type));
-}
-
 export class Allocator {
   constructor(
     private readonly timers: Timers,
@@ -57,55 +49,32 @@ export class Allocator {
     const grant = application.policy.grantFor(application.client);
     const giveUpAt = this.timers.now() + OVERFLOW_WAIT_SECONDS * 1000;
     if (grant) this.#try({ ...application, grant, giveUpAt });
-    else application.done(refusal("denied", `${application.client.address} may not use this server`));
+    else application.done(denial(application.client));
   }
 
   #try(attempt: Attempt): void {
     if (attempt.applicant.gone) return;
-    const { policy, grant, request } = attempt;
-    const { name, type } = request;
-    const named = name === undefined ? undefined : this.inventory.find(name);
-    const pools = poolsFor(policy, grant, request);
+    const { name } = attempt.request;
+    const decision = decide(attempt, name === undefined ? undefined : this.inventory.find(name));
     let refused: LuRefusal | undefined;
-    if (named && policy.pools.some((pool) => pool.name === named.group.pool.name))
-      refused = this.#byName(attempt, named);
-    else if (pools.length > 0) refused = this.#fromPools(attempt, pools);
-    else if (name !== undefined) refused = refusal("unknown-name", `this server has no LU or pool named ${name}`);
-    else refused = refusal("no-default-pool", `a ${type.toLowerCase()} must ask this server for an LU or pool by name`);
+    if ("refusal" in decision) refused = decision.refusal;
+    else if ("pools" in decision) refused = this.#fromPools(attempt, decision.pools, decision.what);
+    else refused = this.#byName(attempt, decision.named, decision.member);
     if (refused) attempt.done(refused);
   }
 
-  #byName(attempt: Attempt, named: PooledLu): LuRefusal | undefined {
-    const { grant, request, client } = attempt;
-    const { name } = request;
-    const printer = request.associate ? named.partner : undefined;
-    const allowed = () => (printer ? grant.allowsPartner(named, printer) : grant.allows(named));
-    if (!allowed())
-      return refusal("not-allowed", `${client.address} may not use ${printer ? "the printer of " : ""}LU ${name}`);
-    if (request.associate && !named.group.takes("Display"))
-      return refusal("not-a-display", `LU ${name} is not a display`);
-    const member = request.associate ? named.partner : named;
-    if (!member) return refusal("no-partner", `display ${name} has no partner printer`);
-    if (named.group.partners) return refusal("partner-by-name", `printer ${name} is reached only through its display`);
-    if (!member.group.takes(request.type))
-      return refusal("wrong-type", `LU ${name} is not a ${request.type.toLowerCase()}`);
+  #byName(attempt: Attempt, named: PooledLu, member: PooledLu): LuRefusal | undefined {
     if (member.holder) {
       return this.#takeOver(attempt, [member]) ? undefined : refusal("in-use", `LU ${member.lu.realName} is in use`);
     }
     const why = member.group.whyUnusable(member);
     const what = `LU ${member.lu.realName}`;
-    if (why === undefined) return this.#claim(attempt, member, what, allowed);
+    if (why === undefined) return this.#claim(attempt, member, what, () => allowsNamed(attempt, named));
     return this.#awaitOverflow(attempt, [member.group]) ? undefined : this.#unavailable(what, member);
   }
 
-  #fromPools(attempt: Attempt, pools: PoolConfig[]): LuRefusal | undefined {
+  #fromPools(attempt: Attempt, open: PoolConfig[], what: string): LuRefusal | undefined {
     const { grant, request, client } = attempt;
-    const what =
-      request.name !== undefined || !grant.confinedTo ? `pool ${pools[0]?.poolName}` : `the LUs of ${client.address}`;
-    const ofType = pools.filter((pool) => offers(pool, request.type));
-    const open = ofType.filter(({ byNameOnly }) => !byNameOnly);
-    if (ofType.length === 0) return refusal("wrong-type", `${what} has no ${request.type.toLowerCase()}s`);
-    if (open.length === 0) return refusal("not-allowed", `an LU of ${what} must be asked for by its own name`);
     const groups = this.inventory.groupsOf(open).filter((group) => group.takes(request.type));
     const spare = groups.filter((group) => this.links.isOnDemand(group));
     const regular = spare.length === 0 ? groups : groups.filter((group) => !spare.includes(group));
@@ -128,7 +97,7 @@ export class Allocator {
     )
       return undefined;
     if (groups.length === 0) return refusal("absent", `no gateway holds any of ${what} yet`);
-    if (permitted.length === 0) return refusal("not-allowed", `${client.address} may not use ${what}`);
+    if (permitted.length === 0) return noneAllowed(client, what);
     const broken = unusable.find(({ group }) => attempt.overflow || !spare.includes(group));
     if (broken) return this.#unavailable(what, broken);
     const other = request.type === "Display" ? "printer" : "display";

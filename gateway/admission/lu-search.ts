@@ -7,9 +7,10 @@ import type { Peers } from "../../protocol/peers.ts";
 import { findLu, type GatewayId, gatewayName, holdersOf, sameGateway } from "../../protocol/placement.ts";
 import type { Balancer } from "../pools/balancer.ts";
 import { type LuRefusal, type LuRequest, refusal } from "../pools/lu-request.ts";
-import { type Allocator, poolsFor } from "./allocator.ts";
+import type { Allocator } from "./allocator.ts";
 import type { Applicant, LuOffer } from "./applicant.ts";
 import { offerReplySchema } from "./applicant.ts";
+import { poolsFor } from "./decision.ts";
 import type { Policy } from "./policy.ts";
 
 /** The refusals after which another gateway is worth asking. Of several, the client is told the earliest listed. */

@@ -4,7 +4,6 @@ import type { Client } from "../../io/client.ts";
 import { sourceMatcher, subjectMatcher } from "../../io/client.ts";
 import { wildcardExpression } from "../../io/wildcards.ts";
 import type { AccessRule, DomainConfig, ListenerConfig, PoolConfig } from "../../protocol/domain-config.ts";
-import type { PooledLu } from "../pools/lu-group.ts";
 
 /** What a resource that gives out LUs says about who gets which. */
 export type LuRules = Pick<
@@ -12,20 +11,26 @@ export type LuRules = Pick<
   "name" | "nodes" | "pools" | "defaultDisplayPool" | "defaultPrinterPool" | "access" | "takeover"
 >;
 
+/** What the rules look at in an LU. */
+export interface RuledLu {
+  lu: { name?: string; hostName?: string };
+  group: { pool: Pick<PoolConfig, "name"> };
+}
+
 /** What one client may have. */
 export interface Entitlement {
-  allows(member: PooledLu): boolean;
+  allows(member: RuledLu): boolean;
   /** A printer goes with its display, unless a rule names the printer itself. */
-  allowsPartner(display: PooledLu, printer: PooledLu): boolean;
+  allowsPartner(display: RuledLu, printer: RuledLu): boolean;
   /** The pools that the client's rule confines it to. Absent if it is not confined. */
   confinedTo?: PoolConfig[];
   /** The client's rule names LUs. */
   nailed?: boolean;
   /** Whether the client's rule names this LU, rather than its pool. */
-  isNailedTo(member: PooledLu): boolean;
+  isNailedTo(member: RuledLu): boolean;
 }
 
-function nameMatcher(patterns: readonly string[]): (member: PooledLu) => boolean {
+function nameMatcher(patterns: readonly string[]): (member: RuledLu) => boolean {
   if (patterns.length === 0) return () => false;
   const exact = new Set(patterns);
   const expression = wildcardExpression(patterns.filter((pattern) => /[*?]/.test(pattern)));
@@ -39,7 +44,7 @@ export class Policy<Rules extends LuRules = LuRules> {
   readonly #rules: { matches(client: Client): boolean; grant?: Entitlement }[];
   readonly #unconfined: Entitlement;
   /** Whether any rule names the LU. */
-  readonly #isNailed: (member: PooledLu) => boolean;
+  readonly #isNailed: (member: RuledLu) => boolean;
 
   constructor(
     private readonly config: DomainConfig,
@@ -70,6 +75,11 @@ export class Policy<Rules extends LuRules = LuRules> {
     return this.listener.access.otherwise === "Allow" ? this.#unconfined : undefined;
   }
 
+  /** The indexes of the rules that keep an LU for their own clients. */
+  rulesKeeping(member: RuledLu): number[] {
+    return this.#rules.flatMap(({ grant }, n) => (grant !== this.#unconfined && grant?.allows(member) ? n : []));
+  }
+
   /** The LuPools named, and those that share a `poolName` with one. */
   wholePools(names: readonly string[]): PoolConfig[] {
     const poolNames = new Set(
@@ -90,13 +100,13 @@ export class Policy<Rules extends LuRules = LuRules> {
   }
 
   /** An LU that a rule names is only for the rules that name it, whatever others say of its pool. */
-  #grant(hasPoolOf: (member: PooledLu) => boolean, isNailedTo: Entitlement["isNailedTo"]): Entitlement {
-    const allows = (member: PooledLu) => (this.#isNailed(member) ? isNailedTo(member) : hasPoolOf(member));
-    const allowsPartner = (display: PooledLu, printer: PooledLu) => allows(this.#isNailed(printer) ? printer : display);
+  #grant(hasPoolOf: (member: RuledLu) => boolean, isNailedTo: Entitlement["isNailedTo"]): Entitlement {
+    const allows = (member: RuledLu) => (this.#isNailed(member) ? isNailedTo(member) : hasPoolOf(member));
+    const allowsPartner = (display: RuledLu, printer: RuledLu) => allows(this.#isNailed(printer) ? printer : display);
     return { allows, allowsPartner, isNailedTo };
   }
 
-  #poolMatcher(pools: readonly string[]): (member: PooledLu) => boolean {
+  #poolMatcher(pools: readonly string[]): (member: RuledLu) => boolean {
     const named = new Set(this.wholePools(pools).map(({ name }) => name));
     return (member) => named.has(member.group.pool.name);
   }

@@ -187,6 +187,7 @@ export class GatewayProcess {
       this.#credentials = message.credentials;
     } else if (message.config.revision > (this.config?.revision ?? -1)) this.#configure(message.config);
     else return;
+    this.#refusals.reconfigured();
     for (const listeners of this.#listeners) listeners.apply(this.#credentials);
   }
 
@@ -219,7 +220,7 @@ export class GatewayProcess {
           environment: network,
           log,
           metrics: this.#metrics,
-          noteRefusal: (resource, client, text) => this.#refusals.add(resource, client.address, text),
+          noteRefusal: (resource, { address }, reason, text) => this.#refusals.add(resource, address, reason, text),
           tokensOf: (key) => this.#credentials?.tokens?.[key],
           peers: this.#peers,
           tcp: new SocketTcp(log),
@@ -253,13 +254,13 @@ export class GatewayProcess {
     if (!gateway) return undefined;
     const problemOf = (socket: string) => this.#listeners.map((each) => each.problemOf(socket)).find(Boolean);
     const listeners = gateway.services.report(problemOf);
-    const refusals = this.#refusals.list;
+    const refusals = this.#refusals.report();
     const keys = this.keys.map(fingerprintOf);
     return {
       ...gateway.report(),
       clientAddress: this.options.clientAddress,
       listeners,
-      refusals,
+      ...refusals,
       keys,
       diagnoses: true,
     };

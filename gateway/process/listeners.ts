@@ -5,7 +5,7 @@ import { contained } from "../../io/log.ts";
 import type { Stream } from "../../io/stream.ts";
 import type { BindOptions } from "../../net/binding.ts";
 import { DatagramListener } from "../../net/datagram-listener.ts";
-import { Listener } from "../../net/listener.ts";
+import { Listener, type ListenerOptions } from "../../net/listener.ts";
 import type { Credentials } from "../../protocol/domain-config.ts";
 import type { ServedPort } from "../../protocol/served.ts";
 import { socketName } from "../../protocol/served.ts";
@@ -77,9 +77,9 @@ export class Listeners {
       return new DatagramListener({ ...options, address: options.address ?? options.anyAddress(), receive }, port);
     }
     const accept = (stream: Stream, client: Client) => ports()?.accept(port, stream, client);
-    const refused = (reason: "proxy" | "tls") => {
+    const refused: ListenerOptions["refused"] = (reason, source, failure) => {
       const open = ports()?.all.get(socketName(protocol, port));
-      if (open) ports()?.countRefusal(open, reason);
+      if (open) ports()?.refusedAtOpening(open, reason, source, failure);
     };
     return new Listener({ ...options, accept, refused }, port);
   }

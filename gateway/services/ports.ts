@@ -4,7 +4,7 @@
 import type { Client } from "../../io/client.ts";
 import { sourceMatcher, subjectMatcher } from "../../io/client.ts";
 import type { Stream } from "../../io/stream.ts";
-import type { Served } from "../../protocol/served.ts";
+import type { Served, ServedPort } from "../../protocol/served.ts";
 import { numbersOf, socketName, tokenDigest } from "../../protocol/served.ts";
 import { ClientStream } from "./client-stream.ts";
 import type { Port, PortRefusal, Service, ServiceContext } from "./service.ts";
@@ -21,8 +21,36 @@ interface PortsContext extends Pick<ServiceContext, "log" | "metrics" | "noteRef
   tokensOf(credentialsKey: string): Record<string, string> | undefined;
 }
 
+interface FailedOpening {
+  cause: string;
+  why: string;
+  spokeFirst?: boolean;
+}
+
 const labelsOf = ({ kind, resource, name }: Port) => ({ kind, resource, port: name });
 const identityOf = ({ settings, offset }: Pick<Port, "settings" | "offset">) => `${settings.socketKey} ${offset}`;
+
+/** Why a port's fields bar a client. Where a token can stand in for a certificate, the service checks the subject. */
+export function portRefusal(
+  { from, subjects }: ServedPort,
+  client: Client,
+  takesTokens: boolean,
+  allows = sourceMatcher(from),
+): PortRefusal | undefined {
+  if (!allows(client)) return { reason: "address", text: `${client.address} may not use this port` };
+  if (!subjects || takesTokens || subjectMatcher(subjects)(client)) return undefined;
+  return { reason: "certificate", text: `${client.address} has no certificate with one of the port's subjects` };
+}
+
+/** Says once whether a caller sent anything before its stream closed. */
+function hearOut(stream: Stream, heard: (spoke: boolean) => void): void {
+  const deaf = { data() {}, drained() {}, closed() {} };
+  const tell = (spoke: boolean) => () => {
+    stream.attach(deaf);
+    heard(spoke);
+  };
+  stream.attach({ ...deaf, data: tell(true), closed: tell(false) });
+}
 
 export class ClientPorts {
   /** By `socketName`. */
@@ -107,6 +135,13 @@ export class ClientPorts {
     this.#countRefusal({ ...labelsOf(port), reason });
   }
 
+  /** Counts a client whose PROXY header or TLS handshake failed. */
+  refusedAtOpening(port: Port, reason: "proxy" | "tls", client: Pick<Client, "address">, failure: FailedOpening): void {
+    const isStray = failure.spokeFirst && this.context.serviceOf(port.kind)?.speaksFirst;
+    this.countRefusal(port, reason);
+    this.context.noteRefusal(port.resource, client, isStray ? "other-protocol" : failure.cause, failure.why);
+  }
+
   #admit(port: OpenPort, service: Service, socket: Stream, client: Client): void {
     const { cap } = this.context.admission;
     const stream = new ClientStream(socket, client, (ended) => {
@@ -115,7 +150,7 @@ export class ClientPorts {
     });
     const refusal = this.#refusalOf(port, client);
     if (refusal) {
-      this.#refuse(port, stream, refusal);
+      this.#refuse(port, stream, refusal, socket);
       return;
     }
     const { socketKey: key, maxSessionsPerClient: most } = port.settings;
@@ -124,16 +159,13 @@ export class ClientPorts {
       const text = `${client.address} already has its ${most} sessions`;
       if (stream.evicted) return;
       if (allowed) service.accept(port, stream, client);
-      else this.#refuse(port, stream, { reason: "too-many-sessions", text });
+      else this.#refuse(port, stream, { reason: "too-many-sessions", text }, socket);
     });
   }
 
   #refusalOf(port: OpenPort, client: Client): PortRefusal | undefined {
-    if (!port.allows(client)) return { reason: "address", text: `${client.address} may not use this port` };
-    const { subjects } = port.settings;
-    if (!subjects || this.context.serviceOf(port.kind)?.tokenPorts?.includes(port.name)) return undefined;
-    if (subjectMatcher(subjects)(client)) return undefined;
-    return { reason: "certificate", text: `${client.address} has no certificate with one of the port's subjects` };
+    const takesTokens = this.context.serviceOf(port.kind)?.tokenPorts?.includes(port.name) ?? false;
+    return portRefusal(port.settings, client, takesTokens, port.allows);
   }
 
   #evictBarred(port: OpenPort): void {
@@ -144,12 +176,16 @@ export class ClientPorts {
     }
   }
 
-  #refuse(port: OpenPort, stream: ClientStream, refusal: PortRefusal): void {
+  /** `unread` is the socket of a caller that has yet to be heard. If it never speaks, it may be a health check. */
+  #refuse(port: OpenPort, stream: ClientStream, refusal: PortRefusal, unread?: Stream): void {
     const { log, noteRefusal, serviceOf } = this.context;
     const { client } = stream;
     const fields = { listener: port.settings.credentialsKey, client: client.address, port: client.port };
     log.warn({ ...fields, reason: refusal.reason }, `refused: ${refusal.text}`);
-    noteRefusal(port.resource, client, refusal.text);
+    const note = (spoke: boolean) =>
+      noteRefusal(port.resource, client, spoke ? refusal.reason : "silent", refusal.text);
+    if (unread) hearOut(unread, note);
+    else note(true);
     this.countRefusal(port, refusal.reason);
     stream.evict(serviceOf(port.kind)?.refusalMessage?.(port, refusal, client));
   }

@@ -35,8 +35,8 @@ export interface ServiceContext {
   timers: Timers;
   log: Log;
   metrics: Metrics;
-  /** Adds a refusal to the last few, which status and the console show. */
-  noteRefusal(resource: string, client: Client, text: string): void;
+  /** Counts a refusal for `doctor` and the console. protocol/refusals.ts says what each reason weighs. */
+  noteRefusal(resource: string, client: Pick<Client, "address">, reason: string, text: string): void;
   /** For calls to programs and servers. */
   tcp: Pick<Tcp, "connect">;
   resolve: Environment["resolve"];
@@ -81,6 +81,8 @@ export interface Service<Spec = unknown> {
    * a drain, since a client that still comes can be handed on.
    */
   readonly usesAdmission?: boolean;
+  /** In its protocol the server speaks first, so a caller that does not wait is none of its clients. */
+  readonly speaksFirst?: boolean;
   /** The names of its ports whose protocol carries tokens. There it calls `authenticate`, which also checks subjects. */
   readonly tokenPorts?: readonly string[];
   /** By the request's `type`, which no other service may use. */

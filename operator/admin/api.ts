@@ -13,6 +13,7 @@ export const GATEWAY_PATHS = {
   trace: `${API_ROOT}trace`,
   traceUserData: `${API_ROOT}trace-user-data`,
 };
+export const CONFIGURATION_PATH = `${API_ROOT}configuration`;
 
 /** The header that carries a token in place of Authorization, which the API server's proxy keeps for itself. */
 export const TOKEN_HEADER = "x-snafleet-token";

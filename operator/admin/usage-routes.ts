@@ -1,10 +1,12 @@
-// The admin API's routes for LUs and load.
-import { isIP, SocketAddress } from "node:net";
+// The admin API's routes for LUs, load, and the configuration that they follow.
+import { isIP } from "node:net";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { z } from "zod";
+import { canonicalAddress } from "../../io/addresses.ts";
 import { LU_STATES } from "../../protocol/usage-messages.ts";
 import { DEFAULT_ROWS, FREE_LU_PATH, LOAD_PATH, LUS_PATH, MAX_ROWS } from "../tracking/api.ts";
 import { type DomainUsage, UsageError } from "../tracking/usage.ts";
+import { CONFIGURATION_PATH } from "./api.ts";
 
 const word = z.string().min(1).max(64);
 const luName = word.toUpperCase();
@@ -12,8 +14,7 @@ const luName = word.toUpperCase();
 /** A client's address, put in the form in which gateways report it, so that the two compare equal. */
 const clientAddress = word
   .refine((text) => isIP(text) !== 0, "must be an IPv4 or IPv6 address")
-  .transform((address) => new SocketAddress({ address, family: isIP(address) === 4 ? "ipv4" : "ipv6" }).address)
-  .transform((address) => address.replace(/^::ffff:(?=\d+\.)/, ""));
+  .transform(canonicalAddress);
 
 const luQuery = z.strictObject({
   name: luName.optional(),
@@ -50,6 +51,9 @@ export function addUsageRoutes(
   );
   app.post(FREE_LU_PATH, ({ body }, reply) =>
     answer(reply, z.strictObject({ name: luName }).safeParse(body), (usage, { name }) => usage.free(name)),
+  );
+  app.get(CONFIGURATION_PATH, ({ query }, reply) =>
+    answer(reply, z.strictObject({}).safeParse(query), ({ board }) => ({ config: board.config })),
   );
   app.get(LOAD_PATH, ({ query }, reply) =>
     answer(reply, z.strictObject({}).safeParse(query), ({ board }) => ({ rows: board.rows() })),

@@ -28,14 +28,15 @@ export function* portsWithoutTls({ ports }: LintDomain): Iterable<Mistake> {
 
 export function* clientAddressLost({ ports }: LintDomain): Iterable<Mistake> {
   for (const [of, own] of Map.groupBy(ports, (port) => port.of)) {
-    const { type, externalTrafficPolicy } = of.spec.service;
+    const { type, externalTrafficPolicy, externalIPs } = of.spec.service;
     if (externalTrafficPolicy !== "Cluster") continue;
     // A field belongs to the port whose mapping is the nearest around it.
     const portOf = (at: FieldPath) => own.find(({ path }) => path.length > 1 && path[1] === at[1]) ?? own[0];
     const byAddress = fieldsNamed([of], ["from", "maxSessionsPerClient"]);
     const field = byAddress.find(({ path }) => !portOf(path)?.fields.proxyProtocol);
     if (!field) continue;
-    const when = type === "ClusterIP" ? ", once the Service is a NodePort or a LoadBalancer" : "";
+    const when =
+      type === "ClusterIP" && !externalIPs?.length ? ", once the Service is a NodePort or a LoadBalancer" : "";
     yield {
       of,
       path: ["spec", "service", "externalTrafficPolicy"],

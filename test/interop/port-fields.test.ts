@@ -98,6 +98,8 @@ test("an HTTP caller behind a balancer is judged by its own address, and a refus
   await eventually(async () => {
     const refusals = (await demo.status()).gateways.flatMap(({ report }) => report.refusals ?? []);
     expect(refusals).toContainEqual(expect.objectContaining({ listener: "accounts", client: "127.0.0.8" }));
+    const counts = (await demo.status()).gateways.flatMap(({ report }) => report.refusalCounts ?? []);
+    expect(counts).toContainEqual(expect.objectContaining({ reason: "address", count: 1, clients: ["127.0.0.8"] }));
   });
   const labels = 'kind="CicsDestination",resource="accounts",port="http"';
   expect(await total(`snafleet_port_refusals_total{${labels},reason="address"}`)).toBeGreaterThan(0);

@@ -110,10 +110,17 @@ export class AppcService implements Service<AppcServerSpec> {
       {
         timers,
         cpName,
-        admits: (token) => authenticate(port, client, token, "certificate alone"),
+        admits: (token) => {
+          const admitted = authenticate(port, client, token, "certificate alone");
+          if (!admitted)
+            this.context.noteRefusal(server.name, client, "unauthenticated", "it has no valid token or certificate");
+          return admitted;
+        },
         allocate: (request, answer) =>
           this.#allocate(server, request, (result) => {
             this.#countAllocation({ server: server.name, outcome: "endpoint" in result ? "allocated" : "failed" });
+            if ("error" in result && result.error)
+              this.context.noteRefusal(server.name, client, "allocation-failed", result.error.message);
             answer(result);
           }),
         inbox: (program) => this.#inbound.inbox(server.name, program),

@@ -53,6 +53,8 @@ export interface CicsCaller extends Omit<Required<ConversationUser>, "ended"> {
 /** What a call needs of the service that holds all of a gateway's calls. */
 export interface CallTable {
   heldBytes: number;
+  /** No session could be had for the call, which is about to end. */
+  unserved(call: Call, failure: Failure): void;
   ended(call: Call, failure: Failure | undefined): void;
 }
 
@@ -179,7 +181,10 @@ export class Call {
     this.#started = true;
     this.#watch();
     const answer = (result: TargetSession | Failure) => {
-      if (result instanceof Failure) return this.#end(refusal ?? result, false);
+      if (result instanceof Failure) {
+        this.table.unserved(this, refusal ?? result);
+        return this.#end(refusal ?? result, false);
+      }
       this.#session = result;
       result.conversation.pause(this.#paused);
       result.conversation.user = this.#user(result);

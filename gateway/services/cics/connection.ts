@@ -37,12 +37,15 @@ const TRUST_FLAGS = 0xe0;
 
 export type RefusalReason = "bad_frame" | "unknown_transaction" | "not_allowed" | "unauthenticated" | "too_many";
 
+/** A destination's name, and the client's address and port. */
+export type RefusedCaller = Pick<CicsConnection, "destination" | "client">;
+
 export interface CicsConnectionOwner {
   readonly timers: Timers;
   readonly log: Log;
   route(connection: CicsConnection, transaction: Buffer): CicsRoute | undefined;
   call(destination: CicsRoute, origin: Omit<CallOrigin, "id">, opening: { attach: Attach }, caller: CicsCaller): Call;
-  refused(reason: RefusalReason): void;
+  refused(reason: RefusalReason, caller: RefusedCaller, text: string): void;
   closed(connection: CicsConnection): void;
 }
 
@@ -182,7 +185,7 @@ export class CicsConnection implements StreamUser, RelayOwner {
       if (call.waitsFor !== "session") continue;
       queued += call.unsentBytes;
       if (queued <= MAX_QUEUED_BYTES) continue;
-      this.owner.refused("too_many");
+      this.owner.refused("too_many", this, cause);
       call.abend(new Failure(Sense.TpNotAvailableRetry, cause));
     }
   }
@@ -253,7 +256,7 @@ export class CicsConnection implements StreamUser, RelayOwner {
   }
 
   #refuse(id: number, reason: RefusalReason, failure: Failure): void {
-    this.owner.refused(reason);
+    this.owner.refused(reason, this, `${failure}`);
     this.owner.log.debug({ client: this.client, connection: this.id }, `refused: ${failure}`);
     this.#remember(id);
     this.write(errorFrame(id, failure));

@@ -177,13 +177,17 @@ export async function cicsHttp(service: CicsService): Promise<Service["accept"]>
     const destination = service.destinations.get(caller?.port.resource ?? "");
     const http = destination?.spec.http;
     if (!caller || !destination || !http) throw new Refusal(503, "the port is closing");
+    const refusedCaller = () => ({ destination: destination.name, client: endpointOf(caller.client) });
     if (!authenticate(caller.port, caller.client, bearerToken(headers.authorization), "certificate and token")) {
-      service.refused("unauthenticated");
-      throw new Refusal(401, "a valid bearer token or client certificate is needed");
+      const text = "a valid bearer token or client certificate is needed";
+      // A health check or a scan offers no credentials, and only looks.
+      service.refused("unauthenticated", refusedCaller(), text, !headers.authorization && raw.method !== "POST");
+      throw new Refusal(401, text);
     }
     if (params.id !== undefined && !http.transactions.includes(params.id)) {
-      service.refused("not_allowed");
-      throw new Refusal(403, `the transaction is not in spec.http.transactions of ${destination.name}`);
+      const text = `the transaction is not in spec.http.transactions of ${destination.name}`;
+      service.refused("not_allowed", refusedCaller(), text);
+      throw new Refusal(403, text);
     }
     return { destination, http, client: endpointOf(caller.client) };
   }

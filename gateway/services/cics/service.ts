@@ -32,7 +32,7 @@ import {
   type CicsRoute,
   type DestinationSpec,
 } from "./call.ts";
-import { CicsConnection, type CicsConnectionOwner, type RefusalReason } from "./connection.ts";
+import { CicsConnection, type CicsConnectionOwner, type RefusalReason, type RefusedCaller } from "./connection.ts";
 import { lastResponse } from "./last-response.ts";
 
 const DEFAULT_ROUTE = "default";
@@ -41,6 +41,7 @@ const HTTP = "http";
 
 export const endpointOf = ({ address, port }: Client) =>
   address.includes(":") ? `[${address}]:${port}` : `${address}:${port}`;
+const addressIn = (endpoint: string) => ({ address: endpoint.replace(/^\[|\]?:\d+$/g, "") });
 
 export class CicsService implements Service<DestinationSpec>, CicsConnectionOwner, CallTable {
   readonly tokenPorts = [HTTP];
@@ -58,11 +59,13 @@ export class CicsService implements Service<DestinationSpec>, CicsConnectionOwne
   readonly #gatewayName: string;
   readonly #context: TargetSetContext;
   readonly #countRefusal;
+  readonly #noteRefusal: ServiceContext["noteRefusal"];
   /** The HTTP server. It is loaded for its first caller, so that a gateway with none does not pay for it. */
   #http?: Promise<Service["accept"]>;
   #serial = 0;
 
-  constructor({ self, lu62, drain, timers, log, metrics }: ServiceContext) {
+  constructor({ self, lu62, drain, timers, log, metrics, noteRefusal }: ServiceContext) {
+    this.#noteRefusal = noteRefusal;
     this.drain = drain;
     this.timers = timers;
     this.log = log;
@@ -151,6 +154,10 @@ export class CicsService implements Service<DestinationSpec>, CicsConnectionOwne
     return call;
   }
 
+  unserved({ origin, destination }: Call, failure: Failure): void {
+    this.#noteRefusal(destination.name, addressIn(origin.client), "unavailable", `${failure}`);
+  }
+
   /** Logs a call's failure, but not a region's error log or a user's name: either may hold what a user typed. */
   ended({ origin, destination, target }: Call, failure: Failure | undefined): void {
     this.calls.delete(origin.id);
@@ -162,8 +169,14 @@ export class CicsService implements Service<DestinationSpec>, CicsConnectionOwne
     );
   }
 
-  refused(reason: RefusalReason): void {
+  refused(
+    reason: RefusalReason,
+    { destination, client }: RefusedCaller,
+    text: string,
+    isStray = reason === "bad_frame",
+  ): void {
     this.#countRefusal({ reason });
+    this.#noteRefusal(destination, addressIn(client), isStray ? "other-protocol" : reason.replace("_", "-"), text);
   }
 
   closed({ id }: CicsConnection): void {

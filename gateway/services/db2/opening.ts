@@ -52,7 +52,8 @@ export type HandshakeOutcome = "connected" | "unknown-database" | "refused-user"
 export interface OpeningOwner {
   /** The database's destination. With no name yet, only one that would get the client whatever it named. */
   choose(database: string | undefined): Database | undefined;
-  settled(outcome: HandshakeOutcome): void;
+  /** A client that was refused has a `why`. */
+  settled(outcome: HandshakeOutcome, why?: string): void;
 }
 
 /**
@@ -250,7 +251,7 @@ export class Db2Handshake implements StreamUser {
 
   #end(outcome: HandshakeOutcome, why: string, replies: Dss[]): void {
     if (!this.client.open) return;
-    this.owner.settled(outcome);
+    this.owner.settled(outcome, why);
     this.client.close(why, encodeChain(replies));
   }
 }

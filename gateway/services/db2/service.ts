@@ -57,7 +57,7 @@ export class Db2Service implements Service<Db2DestinationSpec> {
     }
   }
 
-  accept({ port }: Port, stream: Stream, source: Client): void {
+  accept({ port, resource }: Port, stream: Stream, source: Client): void {
     const { timers, log } = this.context;
     let chosen: Database | undefined;
     const client: ClientSide = new ClientSide(
@@ -77,7 +77,11 @@ export class Db2Service implements Service<Db2DestinationSpec> {
       chosen?.clients.add(client);
       return chosen;
     };
-    const settled = (outcome: string) => this.#count({ destination: chosen?.config.name ?? "", outcome });
+    const settled = (outcome: string, why?: string) => {
+      this.#count({ destination: chosen?.config.name ?? "", outcome });
+      const reason = outcome === "protocol-error" ? "other-protocol" : outcome;
+      if (why) this.context.noteRefusal(chosen?.config.name ?? resource, source, reason, why);
+    };
     this.#clients.add(client);
     client.start(new Db2Handshake({ choose, settled }, client));
   }

@@ -34,10 +34,11 @@ export class HandOn {
   /** Asks each gateway in turn to open the device. `why` is what the program is told if no gateway is left to ask. */
   open(id: string, [gateway, ...untried]: GatewayId[], why: string): void {
     if (!gateway) {
-      const again = this.#routes.get(id)?.closing === "to open again";
+      const route = this.#routes.get(id);
       this.#routes.delete(id);
-      this.partner.send(frame(FrameType.Close, id, 0, why));
-      if (again) this.partner.take(frame(FrameType.Open, id));
+      if (route && (route.closing || !route.untried)) this.partner.send(frame(FrameType.Close, id, 0, why));
+      else this.partner.refuse(id, "not-opened", why);
+      if (route?.closing === "to open again") this.partner.take(frame(FrameType.Open, id));
       return;
     }
     const name = gatewayName(gateway);

@@ -1,6 +1,7 @@
 // One socket of a bridge, and the devices that the program at its other end has open.
 
 import type { Stream } from "../../../io/stream.ts";
+import { printable } from "../../../io/text.ts";
 import { FormatError, hex } from "../../../sna/formats/bytes.ts";
 import { Sense } from "../../../sna/formats/sense.ts";
 import { failed } from "../../../sna/lu0/message.ts";
@@ -65,20 +66,28 @@ export class BridgePartner implements FrameUser {
     this.onEnd(why);
   }
 
+  refuse(id: string, reason: string, why: string): void {
+    const { service, config } = this.bridge;
+    this.send(frame(FrameType.Close, id, 0, why));
+    // A gateway that hands a program on asks each other gateway in turn, so a no to that is no refusal yet.
+    if (this.origin === "accepted")
+      service.context.noteRefusal(config.name, this.client, reason, `device ${printable(id)}: ${why}`);
+  }
+
   #open(id: string, device: BridgeDevice | undefined): void {
-    const refuse = (why: string) => this.send(frame(FrameType.Close, id, 0, why));
+    const refuse = (reason: string, why: string) => this.refuse(id, reason, why);
     const absence = device?.side.absence;
-    if (!device) refuse(`bridge ${this.bridge.config.name} has no such device`);
+    if (!device) refuse("unknown-device-id", `bridge ${this.bridge.config.name} has no such device`);
     else if (device.partner === this) return;
     else if (absence !== undefined && this.origin === "accepted") {
       this.#handOn ??= new HandOn(this);
       this.#handOn.open(id, this.bridge.service.otherHomesOf(device.lu, this.bridge.config.nodes), absence);
-    } else if (absence !== undefined) refuse(absence);
-    else if (this.bridge.service.context.drain.closed) refuse("its gateway is being drained");
+    } else if (absence !== undefined) refuse("absent", absence);
+    else if (this.bridge.service.context.drain.closed) refuse("draining", "its gateway is being drained");
     else if (device.partner) {
       // If that socket is dead, as after a cut, the next try will succeed.
       device.partner.link.test(PROBE_MS);
-      refuse(`it is open on a connection from ${device.partner.client.address}`);
+      refuse("in-use", `it is open on a connection from ${device.partner.client.address}`);
     } else device.open(this);
   }
 }

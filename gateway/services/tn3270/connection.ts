@@ -250,7 +250,7 @@ export class Tn3270Connection
   refused(refusal: LuRefusal, final: boolean): void {
     if (this.#lastRefusal?.refusal.text !== refusal.text) {
       this.metrics.refused({ listener: this.listener.name, reason: refusal.kind });
-      this.owner.context.noteRefusal(this.listener.name, this.client, refusal.text);
+      this.owner.context.noteRefusal(this.listener.name, this.client, refusal.kind, refusal.text);
       this.owner.context.log.warn(
         { ...this.#fields(), asked: this.#request?.name, reason: refusal.kind },
         `refused: ${refusal.text}`,

@@ -30,6 +30,7 @@ const offerSchema = luOfferSchema.extend({ type: z.literal("offer"), negotiated:
 
 export class Tn3270Service implements Service<ListenerConfig>, Tn3270ConnectionOwner {
   readonly usesAdmission = true;
+  readonly speaksFirst = true;
   readonly peerRequests = { offer: peerHandler(offerSchema, (...offered) => this.#takeOffer(...offered)) };
   /** Every connection, handed-on ones included. The process's limit on sockets bounds their number. */
   readonly connections = new Set<Tn3270Connection>();

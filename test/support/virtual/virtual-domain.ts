@@ -32,6 +32,8 @@ export class VirtualDomain {
   logs = [];
   /** What the gateways have counted but for `measured`, as {metric, value, ...labels}. */
   metrics = [];
+  /** The refusals that gateways have counted for the doctor. */
+  noted = [];
   /** What the TN3270 service has counted: each refusal's reason, and each time in milliseconds. */
   measured = { connected: [], refused: [], handedOff: [], hostTime: [], networkTime: [] };
   /** The problems that `apply` lets pass, as a pattern. */
@@ -102,6 +104,7 @@ export class VirtualDomain {
       environment: this.world.environment(address),
       log: { debug() {}, info: line("info"), warn: line("warn"), error: line("error") },
       metrics: { counter: measure, histogram: measure, sampled() {} },
+      noteRefusal: (resource, { address }, reason) => this.noted.push({ resource, address, reason }),
       tokensOf: (key) => this.compiled.credentials.tokens?.[key],
       peers: virtualPeers(this.world, reachable),
       tcp: { connect: (host, port, answer) => this.world.post(() => answer(this.#call(address, host, port))) },

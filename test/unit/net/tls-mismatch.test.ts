@@ -1,11 +1,14 @@
 // Every kind's TCP port is a `Listener`, so these cases hold for them all.
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
+import { join } from "node:path";
 import tls from "node:tls";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Listener } from "../../../net/listener.ts";
-import { selfSignedSecret } from "../../support/programs/certificates.ts";
+import { datedSecret, selfSignedSecret } from "../../support/programs/certificates.ts";
 import { eventually } from "../../support/runner/eventually.ts";
+import { scratchFolder } from "../../support/runner/scratch-folder.ts";
 
 const secret = selfSignedSecret();
 const TLS = { tls: { clientCertificates: "None" }, certificate: { cert: secret["tls.crt"], key: secret["tls.key"] } };
@@ -17,10 +20,11 @@ async function listen(settings = {}) {
   await once(spare, "listening");
   const { port } = spare.address();
   await once(spare.close(), "close");
-  const seen = { warnings: [], refused: [], data: [] };
+  const seen = { warnings: [], refused: [], causes: [], data: [] };
   const log = { info() {}, error() {}, warn: ({ client }, message) => seen.warnings.push(`${client} ${message}`) };
   const accept = (stream) => stream.attach({ data: (chunk) => seen.data.push(chunk), drained() {}, closed() {} });
-  const refused = (reason) => seen.refused.push(reason);
+  const refused = (reason, { address }, { cause }) =>
+    seen.refused.push(reason) && seen.causes.push(`${address} ${cause}`);
   const listener = new Listener({ address: "127.0.0.1", reusePort: false, log, accept, refused }, port);
   listener.apply({ name: "port", trustedProxies: [], tcpKeepaliveSeconds: 0, ...settings });
   await eventually(() => expect(listener.problem).toBeUndefined());
@@ -31,7 +35,7 @@ async function listen(settings = {}) {
     await once(socket, "connect");
     return socket.resume();
   };
-  return { seen, call };
+  return { seen, call, port };
 }
 
 const warned = (seen, pattern) => eventually(() => expect(seen.warnings).toEqual([expect.stringMatching(pattern)]));
@@ -86,4 +90,37 @@ test("a client whose slow handshake fails is not told to turn TLS on", async () 
   later.mockImplementation(() => 5000 * later.mock.calls.length);
   await once(secure, "error");
   await warned(seen, /TLS failed: no shared cipher/);
+});
+
+describe("a failed handshake is logged and counted with the client's address", () => {
+  const stranger = selfSignedSecret("stranger");
+  const REQUIRED = {
+    tls: { clientCertificates: "Required" },
+    certificate: { ...TLS.certificate, clientCa: secret["ca.crt"] },
+  };
+  const trusting = { rejectUnauthorized: false };
+
+  test.each([
+    ["tls-abandoned", TLS, {}],
+    ["tls-failed", TLS, { ...trusting, maxVersion: "TLSv1.2", ciphers: "AES128-SHA" }],
+    ["tls-client-certificate", REQUIRED, trusting],
+    ["tls-client-certificate", REQUIRED, { ...trusting, cert: stranger["tls.crt"], key: stranger["tls.key"] }],
+  ])("as %s, from behind a balancer", async (cause, settings, options) => {
+    const { seen, call } = await listen({ ...settings, ...PROXIED });
+    const socket = await call();
+    await new Promise((resolve) => socket.write(HEADER, resolve));
+    tls.connect({ socket, ...options }).on("error", () => {});
+    await warned(seen, /^192.0.2.7 refused: TLS failed/);
+    expect(seen.causes).toEqual([`192.0.2.7 ${cause}`]);
+  });
+
+  test("when OpenSSL refuses a certificate that has expired", async () => {
+    const old = datedSecret({ from: "2020-01-01", until: "2021-01-01" });
+    const { seen, port } = await listen({ ...TLS, certificate: { cert: old["tls.crt"], key: old["tls.key"] } });
+    const trusted = join(scratchFolder({ ca: old["ca.crt"] }), "ca");
+    const args = ["s_client", "-connect", `127.0.0.1:${port}`, "-verify_return_error", "-CAfile", trusted];
+    await once(spawn("openssl", args, { stdio: "ignore" }), "close");
+    await warned(seen, /^127.0.0.1 refused: TLS failed: .*certificate expired/);
+    expect(seen.causes).toEqual(["127.0.0.1 tls-server-certificate"]);
+  });
 });

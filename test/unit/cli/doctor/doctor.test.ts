@@ -4,11 +4,18 @@ import { formatExamination } from "../../../../cli/doctor/examination-text.ts";
 import { examine } from "../../../../cli/doctor/examine.ts";
 import { ObservedGateway } from "../../../../operator/status/gateways.ts";
 import { whyCutOff } from "../../../../protocol/fleet-config.ts";
+import { PRINTER } from "../../../support/clients/emulator.ts";
 import { dlswLink, link, luPool, snaNode, tn3270Server } from "../../../support/samples/resources.ts";
 import { HOST_ADDRESS, VirtualDomain } from "../../../support/virtual/virtual-domain.ts";
 
 const GATEWAY_PU = "EASTPU   PU CPNAME=EAST00\n";
 const TELLER_PU = "TELLERPU PU IDBLK=05D,IDNUM=30001\n";
+
+const PRINTERS = { name: "PRINTPU", nodeId: "05D30002", addresses: 1, luName: "PRT1" };
+const MIXED = [
+  { address: 1, name: "DESK1" },
+  { address: 2, name: "PRT1", type: "Printer" },
+];
 
 const resource = (kind, status, ready = { status: "True" }) => ({
   kind,
@@ -122,6 +129,33 @@ test("with every gateway at the host, a full pool, a lost quorum, an unready kin
     "the managers",
     "Tn3270Server/tellers",
     "east-0",
+  ]);
+});
+
+test.for([
+  [
+    "two LuPools",
+    [luPool("tellers", { addresses: 1 }), luPool("prints", PRINTERS, { type: "Printer", poolName: "TELLERS" })],
+  ],
+  ["one list", [luPool("tellers", { addresses: undefined, luName: undefined, lus: MIXED })]],
+])("a free printer does not hide that a pool's displays are all in use, nor the reverse, in %s", ([, pools]) => {
+  const causesWith = (...clients) => {
+    const resources = [snaNode({ replicas: 1 }), ...pools, tn3270Server()];
+    const domain = new VirtualDomain(resources);
+    for (const client of clients) expect(domain.connect({ ...client, name: "TELLERS" }).ready).toBe(true);
+    const gateways = [{ node: "east", replica: 0, report: domain.gateways[0].report() }];
+    const withStatus = (pool) => {
+      const { free, inUse } = gateways[0].report.pools.find(({ name }) => name === pool.metadata.name);
+      return { ...resource("LuPool", { poolName: "TELLERS", lusFree: free, lusInUse: inUse }), ...pool };
+    };
+    const status = { managers: { quorum: true }, resources: pools.map(withStatus), gateways, absent: [], errors: [] };
+    return examine(status).faults.map(({ where, cause, cure }) => /Add/.test(cure) && `${where}: ${cause}`);
+  };
+  expect([causesWith(), causesWith({}), causesWith(PRINTER), causesWith({}, PRINTER)]).toEqual([
+    [],
+    ["pool TELLERS: all of its LUs in service for displays are in use"],
+    ["pool TELLERS: all of its LUs in service for printers are in use"],
+    ["pool TELLERS: all of its LUs in service are in use"],
   ]);
 });
 

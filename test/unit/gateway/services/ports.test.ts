@@ -68,6 +68,12 @@ describe.each(KINDS)("the port of a %s", (kind, resourceWith) => {
     ]);
   });
 
+  test("tells the doctor of a barred caller that says nothing", () => {
+    const { domain, call } = setUp(resourceWith, { from: ["192.0.2.0/24"] });
+    call("198.51.100.1");
+    expect(domain.noted).toEqual([{ resource: "served", address: "198.51.100.1", reason: "silent" }]);
+  });
+
   test("caps one address's connections over all gateways, and a close makes room", () => {
     const { domain, call, refusals } = setUp(resourceWith, { maxSessionsPerClient: 2 });
     const clients = [0, 1, 0, 1].map((replica) => call("192.0.2.1", { replica }));
