@@ -4,12 +4,12 @@
 //
 // It is made with its CP identity, which never changes: a new identity is a new `Gateway`. After that its owner calls:
 // - `apply`, with each configuration. Every part takes the difference for itself, so a change disturbs only the
-//   sessions that it concerns. The order matters: pools come before the links that carry their PUs, and both before the
-//   services.
+//   sessions that it concerns. The order matters: links come before the PUs that depend on them, and both before the
+//   services. It is all or nothing: the revision counts, and old PUs and links go, only once every part has taken it.
 // - `report`, for what the managers are told.
 // - `stop`, once, which ends every session and tells the host.
 //
-// Drains, links and controllers also depend on the passing of time, so one timer reviews them every REVIEW_EVERY_MS.
+// Drains, trials, links and controllers also depend on the passing of time, so one timer reviews them every REVIEW_EVERY_MS.
 //
 // No part is given the `Gateway`. Each gets the few parts that it needs, and a service gets a `ServiceContext`.
 
@@ -40,12 +40,24 @@ import { Links } from "./links/links.ts";
 import { Balancer } from "./pools/balancer.ts";
 import { Inventory } from "./pools/inventory.ts";
 import type { LuGroup } from "./pools/lu-group.ts";
-import { reportPartners, reportPipes, reportPools, reportPus, reportServer, usersOf } from "./report.ts";
+import { inertSurroundings, rehearsedText } from "./rehearsal.ts";
+import {
+  reportPartners,
+  reportPipes,
+  reportPools,
+  reportPus,
+  reportRetiring,
+  reportServer,
+  usersOf,
+} from "./report.ts";
 import { SERVICES } from "./service-table.ts";
 import type { ServiceContext } from "./services/service.ts";
 import { Services } from "./services/services.ts";
+import { Trial } from "./trial/trial.ts";
 
 const REVIEW_EVERY_MS = 250;
+const MAX_CAUSE_LENGTH = 500;
+const NOTHING: DomainConfig = { format: 1, revision: 0, nodes: [], pools: [], listeners: [], placements: {} };
 
 export interface Surroundings {
   environment: Environment;
@@ -61,6 +73,8 @@ export interface Surroundings {
   ownAddress(family: Family): string | undefined;
   /** Tells this process from every other that runs, or has run, as the same gateway. */
   run?: string;
+  /** The time of day at which the environment's timers read 0, in ms since 1970. */
+  epoch?: number;
 }
 
 function identityOf({ netId, cpName, nodeId, role }: NodeConfig, replica: number) {
@@ -88,8 +102,11 @@ export class Gateway {
   readonly #dlur: Dlur;
   readonly #peers: LostPeers;
   readonly #review: Timer;
-  #revision = 0;
-  #leavingPools?: string[];
+  readonly #trial: Trial;
+  /** The time of day at which the timers read 0. */
+  readonly #epoch: number;
+  #config?: DomainConfig;
+  #unapplied?: GatewayReport["unapplied"];
 
   constructor(
     surroundings: Surroundings,
@@ -123,28 +140,66 @@ export class Gateway {
       surroundings.tokensOf?.(key),
     );
     this.drain.workloads.push(this.services, this.downstream);
+    const { node, links, implicitLinks, inventory } = this;
+    this.#trial = new Trial({ self, node, dlur: this.#dlur, links, implicitLinks, inventory }, log, this.name);
+    this.#epoch = surroundings.epoch ?? 0;
     this.#review = timers.create(() => {
-      this.drain.review();
-      this.links.review();
-      this.downstream.review();
       this.#review.start(REVIEW_EVERY_MS);
+      this.drain.review();
+      this.#retire();
+      this.links.review();
+      this.#trial.review();
+      this.downstream.review();
     });
   }
 
+  /** If it throws, the gateway runs what it ran before, and its reports say why. */
   apply(config: DomainConfig): void {
-    this.#revision = config.revision;
+    const earlier = this.#config;
+    let isBegun = false;
+    try {
+      this.#rehearse(config);
+      isBegun = true;
+      this.#applyParts(config);
+    } catch (error) {
+      this.#unapplied = { revision: config.revision, cause: (error as Error).message.slice(0, MAX_CAUSE_LENGTH) };
+      if (isBegun) {
+        this.#applyParts(earlier ?? NOTHING);
+        this.inventory.sweep();
+      }
+      throw error;
+    }
+    this.#config = config;
+    this.#unapplied = undefined;
+    this.fencing.apply(config);
+    this.drain.apply(config);
+    this.inventory.sweep();
+    this.#trial.apply(config);
+    this.#review.expire();
+  }
+
+  /**
+   * Some parts end clients as they take a configuration, which no going back could undo. So another gateway, which has
+   * no client and touches nothing, takes it first. The inventory can be undone and is large, so it is left out.
+   */
+  #rehearse(config: DomainConfig): void {
+    const own = config.nodes.find(({ name }) => name === this.self.node);
+    if (!own || !this.#config || rehearsedText(config) === rehearsedText(this.#config)) return;
+    new Gateway(inertSurroundings(), this.self, own).#applyParts(config, { ...config, pools: [], leavingPools: [] });
+  }
+
+  #applyParts(config: DomainConfig, forInventory = config): void {
     const own = config.nodes.find(({ name }) => name === this.self.node);
     this.#peers.apply(config);
     this.balancer.apply(config);
     this.admission.apply(config);
-    this.inventory.apply(config);
-    this.fencing.apply(config);
     const engaged = config.standbys?.filter((each) => each.engaged && each.backup === this.self.node) ?? [];
     this.links.apply(
       own,
       config,
       engaged.flatMap(({ links }) => links),
     );
+    this.inventory.apply(forInventory, (name) => this.links.named(name));
     this.implicitLinks.apply(own);
     this.#dlur.giveBack = own?.dlurGiveBack ?? true;
     this.#dlur.stopsSessions = own?.dlurAns === "Stop";
@@ -154,9 +209,21 @@ export class Gateway {
     this.node.configure({ preferredServers, pathSwitchSeconds, routeResistance, locations, connectionNetwork });
     this.downstream.apply(config, own);
     this.services.apply(config);
-    this.drain.apply(config);
-    this.#leavingPools = config.leavingPools?.map(({ name }) => name);
-    this.#review.expire();
+  }
+
+  /** Gives what has drained after an edit its new definition. A PU goes before its link, so that it can take leave. */
+  #retire(): void {
+    const config = this.#config;
+    const reapply = () => {
+      if (config) this.#applyParts(config);
+      this.inventory.sweep();
+    };
+    if (this.inventory.retirements.review(this.#drainMs)) reapply();
+    if (this.links.retire(this.#drainMs, () => this.drain.left > 0)) reapply();
+  }
+
+  get #drainMs(): number {
+    return (this.#config?.fleets?.[this.self.node]?.drainSeconds ?? 0) * 1000;
   }
 
   /** What autoscaling counts: the LUs in use, and the services' sessions that hold none. */
@@ -171,10 +238,10 @@ export class Gateway {
     // The managers give away the PUs of a term that is reported over, so those are released first.
     if (this.fencing.guarded && term.state !== "Stopped") links.review();
     // The LUs of a PU that exists once have no stand-ins, so they stay on offer until it moves.
-    const isClosed = ({ pu }: LuGroup) => !this.drain.admits(this.fencing.holdsOnce(pu.definition.name));
+    const isClosed = ({ pu }: LuGroup) => !this.drain.admits(this.fencing.holdsOnce(inventory.placedAs(pu)));
     const implicit = this.implicitLinks.report();
     return {
-      revision: this.#revision,
+      revision: this.#config?.revision ?? 0,
       tenure: term,
       cpName: node.identity.cpName,
       links: [...links.report(), ...implicit.down],
@@ -187,9 +254,15 @@ export class Gateway {
       pools: reportPools(inventory, links, node.environment.timers.now(), isClosed),
       sessions: this.sessions,
       drain: this.drain.report(),
-      leavingPools: this.#leavingPools?.map((name) => ({ name, users: firstNames(usersOf(inventory, name)) })),
+      leavingPools: this.#config?.leavingPools?.map(({ name }) => ({
+        name,
+        users: firstNames(usersOf(inventory, name)),
+      })),
       deletions: this.services.reportDeletions(),
       controllers: this.downstream.report(),
+      trial: this.#trial.report,
+      retiring: reportRetiring(inventory, links, { epoch: this.#epoch, drainMs: this.#drainMs }),
+      unapplied: this.#unapplied,
     };
   }
 
@@ -197,6 +270,7 @@ export class Gateway {
   stop(): void {
     this.#review.stop();
     this.fencing.stop();
+    this.#trial.stop();
     this.services.stop("the gateway is stopping");
     this.downstream.end("the gateway is stopping");
     for (const pu of this.inventory.pus) this.#dlur.removePu(pu);

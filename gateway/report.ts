@@ -1,14 +1,17 @@
 // What a gateway tells the managers about its servers, pools and PUs.
 
+import { MAX_NAMED } from "../crds/fields/drains.ts";
+import type { RetiringRow } from "../protocol/edits.ts";
 import type { GatewayReport, PartReport } from "../protocol/messages.ts";
 import { needsLayouts } from "../protocol/pool-lus.ts";
 import type { AppnNode } from "../sna/appn/node.ts";
 import type { Dlur } from "../sna/dependent/dlur.ts";
 import { DlurPu } from "../sna/dependent/dlur-pu.ts";
 import type { PhysicalUnit } from "../sna/dependent/physical-unit.ts";
+import { firstNames } from "./lifecycle/drain.ts";
 import type { Links } from "./links/links.ts";
 import type { Inventory } from "./pools/inventory.ts";
-import type { LuGroup } from "./pools/lu-group.ts";
+import type { LuGroup, PooledLu } from "./pools/lu-group.ts";
 
 export function part(name: string, trouble: { toString(): string } | undefined): PartReport {
   return trouble === undefined ? { name, state: "up" } : { name, state: "down", reason: trouble.toString() };
@@ -52,7 +55,13 @@ export function reportPus(inventory: Inventory, links: Links): GatewayReport["pu
     if (!report.pools.includes(pool.name)) report.pools.push(pool.name);
     reports.set(pu, report);
   }
-  return [...reports.values()];
+  const names = new Set([...reports.values()].map(({ name }) => name));
+  const waiting = [...Map.groupBy(inventory.waiting, ({ definition }) => definition.name)].flatMap(([name, shares]) => {
+    const pools = [...new Set(shares.map(({ pool }) => pool.name))];
+    const reason = "it waits for the PU that it replaces to drain";
+    return names.has(name) ? [] : { name, state: "standby" as const, reason, pools };
+  });
+  return [...reports.values(), ...waiting];
 }
 
 export function reportPools(
@@ -88,7 +97,7 @@ export function reportPools(
     }
     report.free += free;
     if (reserved > 0) report.reserved = (report.reserved ?? 0) + reserved;
-    if (unusable && report.reason === undefined && !links.isResting(group)) {
+    if (unusable && report.reason === undefined && !group.retiring && !links.isResting(group)) {
       report.reason =
         (links.isStopped(group.pu) ? undefined : links.outageFor(group.pu)) ?? group.whyUnusable(unusable);
     }
@@ -96,9 +105,36 @@ export function reportPools(
   return [...reports.values()];
 }
 
+/** A row for each pool that has retiring PUs or LUs, and for each retiring link. `epoch` makes a time of day. */
+export function reportRetiring(
+  inventory: Inventory,
+  links: Links,
+  { epoch, drainMs }: { epoch: number; drainMs: number },
+): RetiringRow[] {
+  const times = (first: number, last = first) => ({
+    since: Math.round(epoch + first),
+    deadline: Math.round(epoch + last + drainMs),
+  });
+  const inUse = [...inventory.retirements.all].flatMap(({ since, members }) =>
+    members.flatMap((member) => (member.holder ? { since, member } : [])),
+  );
+  const pools = [...Map.groupBy(inUse, ({ member }) => member.group.pool.name)].map(([pool, all]) => {
+    const starts = [...new Set(all.map(({ since }) => since))];
+    const pus = firstNames(new Set(all.map(({ member }) => member.lu.pu.definition.name)));
+    const users = firstNames(all.slice(0, MAX_NAMED).map(({ member }) => userOf(member)));
+    return { pool, pus, sessions: all.length, users, ...times(Math.min(...starts), Math.max(...starts)) };
+  });
+  const retiring = [...links.retiring.since].map(([{ config, link }, since]) => {
+    return { link: config.name, pus: [], sessions: link.sessions ?? 0, users: [], ...times(since) };
+  });
+  return [...pools, ...retiring];
+}
+
+const userOf = ({ lu, use }: PooledLu) => `${lu.realName}${use ? ` (${use.client})` : ""}`;
+
 export function* usersOf(inventory: Inventory, pool: string): Iterable<string> {
   for (const group of inventory.groups) {
     if (group.pool.name !== pool || group.inUse === 0) continue;
-    for (const { lu, holder, use } of group.members) if (holder) yield `${lu.realName}${use ? ` (${use.client})` : ""}`;
+    for (const member of group.members) if (member.holder) yield userOf(member);
   }
 }

@@ -6,6 +6,7 @@ import type { DownstreamSpec } from "../crds/kinds/downstream.ts";
 import { storedLinkTuning } from "../crds/kinds/enterprise-extender.ts";
 import { linkFields, sharedLinkFields } from "../crds/kinds/link-fields.ts";
 import { deletionSchema } from "./deletions.ts";
+import { editSchema, redefinedSchema, trialFields } from "./edits.ts";
 import { fleetSchema } from "./fleet-config.ts";
 import { placementSchema, standbySchema } from "./standby-config.ts";
 
@@ -218,6 +219,17 @@ export const domainConfigSchema = z.object({
   leavingPools: z.array(pool.extend({ since: z.number().optional() })).optional(),
   frontends: z.array(storedService).optional(),
   deletions: z.array(deletionSchema).optional(),
+  // edits.ts describes these three.
+  edits: z.array(editSchema).optional(),
+  trial: z
+    .object({
+      ...trialFields,
+      nodes: z.array(node),
+      pools: z.array(pool),
+      placements: z.record(z.string(), placementSchema),
+    })
+    .optional(),
+  redefined: z.array(redefinedSchema).optional(),
 });
 
 /** The domain's secrets, kept apart from the configuration so that they live in a Secret. */

@@ -156,7 +156,9 @@ export function describeDown(what: string, { name, reason }: PartReport): string
 }
 
 /** Why a logon to this gateway's own LUs would not work. One PU that the host refuses does not count against the rest. */
-export function whyCutOff({ linked, links, server, pipes, pus }: Omit<GatewayReport, "listeners">): string | undefined {
+export function whyCutOff(report: Omit<GatewayReport, "listeners">): string | undefined {
+  const { linked, links, server, pipes, pus, revision, unapplied } = report;
+  if (unapplied && revision === 0) return `it cannot apply its configuration: ${unapplied.cause}`;
   const firstDown = (what: string, parts: GatewayReport["links"]) => {
     const part = parts.find(({ state }) => state === "down");
     return part && describeDown(what, part);

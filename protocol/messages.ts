@@ -14,6 +14,7 @@ import { z } from "zod";
 import { controllerReportSchema } from "../crds/kinds/downstream.ts";
 import { deletionReportSchema } from "./deletions.ts";
 import { credentialsSchema, domainConfigSchema } from "./domain-config.ts";
+import { editReportFields } from "./edits.ts";
 import { fleetReportFields } from "./fleet-config.ts";
 import { refusalCountSchema } from "./refusals.ts";
 import { termSchema } from "./standby-config.ts";
@@ -83,6 +84,7 @@ export const gatewayReportSchema = z.object({
   /** The gateway's run and term. */
   tenure: termSchema.optional(),
   ...fleetReportFields,
+  ...editReportFields,
   /** The downstream controllers that are connected. */
   controllers: z.array(controllerReportSchema).optional(),
 });

@@ -40,6 +40,17 @@ export function holdersOf(config: DomainConfig, pools: readonly PoolConfig[]): G
   return [...new Map(holders.map(({ node, replica }) => [gatewayName({ node, replica }), { node, replica }])).values()];
 }
 
+/** The gateways of the nodes from which an edit has moved these pools, while they may still have some of their PUs. */
+export function formerHoldersOf(config: DomainConfig, pools: readonly PoolConfig[]): GatewayId[] {
+  const nodes = (config.redefined ?? []).flatMap(({ resource, nodes: former }) => {
+    const pool = pools.find(({ name }) => resource === `LuPool/${name}`);
+    return pool ? former.filter((node) => node !== pool.node) : [];
+  });
+  return [...new Set(nodes)].flatMap((node) =>
+    indexes(replicaCount(config, node)).map((replica) => ({ node, replica })),
+  );
+}
+
 /** The gateway that holds the PU of that full name, if any does. */
 export function holderOfPu(config: DomainConfig, name: string): GatewayId | undefined {
   for (const { node, pus } of config.pools) {

@@ -14,6 +14,7 @@ import { mkdtempSync } from "node:fs";
 import { rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import { API_VERSION } from "../crds/fields/resource.ts";
 import { keyOf } from "../crds/kinds/kinds.ts";
@@ -142,7 +143,8 @@ export class Supervisor {
   async #amend(config: DomainConfig): Promise<boolean> {
     if (!this.#gateways || !this.#applied) return false;
     // A round's decision compiles nothing, so it must not put off the next try for an address or a port.
-    const retryAt = this.#retryAt;
+    // A verdict on an edit calls for compiling at once.
+    const retryAt = isDeepStrictEqual(config.edits, this.#applied.domain.config.edits) ? this.#retryAt : 0;
     await this.#apply(this.#gateways, { ...this.#applied, domain: { ...this.#applied.domain, config } });
     this.#retryAt = retryAt;
     return true;

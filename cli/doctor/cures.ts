@@ -6,6 +6,13 @@ export type Step = (typeof STEPS)[number];
 
 const BY_WORDS: [RegExp, string][] = [
   [
+    /: held back, since /,
+    "Nothing is harmed meanwhile. Correct or undo that field, or ask the host's team for what it needs: " +
+      '"snafleet vtam" writes the definitions.',
+  ],
+  [/its trial waits/, "Mend what the trial waits for, undo the edit, or force it as the message says."],
+  [/since it cannot apply/, "Undo the last change. The gateway's log has the error in full: please report it."],
+  [
     /(on|lost) machine \S+\. /,
     'See whether the machine runs: "kubectl get nodes". If it does, the gateway hangs or cannot reach the managers on ' +
       `TCP port ${MANAGER_PORT}. If it does not, switch it off and taint it as shown. Never force the pod's deletion while it may run.`,

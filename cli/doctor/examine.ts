@@ -131,7 +131,9 @@ function manifestFaults({ resources, errors }: ServedStatus): Fault[] {
   const wrong = resources.flatMap((resource) => {
     const { reason, message = "" } = readinessIn(resource.status) ?? {};
     const stalled = resource.status?.conditions?.some(({ type }) => type === "Stalled");
-    return stalled || reason === "MissingReference" ? faultAt("Manifests", keyOf(resource), message) : [];
+    return stalled || reason === "MissingReference" || message.includes("its trial waits")
+      ? faultAt("Manifests", keyOf(resource), message)
+      : [];
   });
   return [...errors.map((error) => faultAt("Manifests", "a file", formatFinding(error))), ...wrong];
 }

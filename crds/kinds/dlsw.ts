@@ -64,6 +64,7 @@ export const dlswType = linkType({
     lu62: z.boolean(),
   }),
   hostsField: "peers",
+  tuning: ["maxBtuSize", "lu62"],
   oneLinkPerHost: false,
   ports: { protocol: "TCP", numbers: [2065] },
   carries: { appn: false, directPus: true, lu62: ({ lu62 }) => lu62 },

@@ -32,6 +32,7 @@ export const enterpriseExtenderType = linkType({
   schema: eeLink,
   stored: storedLinkTuning.extend({ host: z.string() }),
   hostsField: "host",
+  tuning: linkTuning.keyof().options,
   oneLinkPerHost: true,
   ports: { protocol: "UDP", numbers: [12_000, 12_001, 12_002, 12_003, 12_004], podPortName: "ee" },
   carries: { appn: true, directPus: false, lu62: () => true },

@@ -41,6 +41,8 @@ export interface LinkType<Spec> {
   stored: z.ZodType<NoInfer<Spec>>;
   /** The field of `schema` that names the host or hosts to call. */
   hostsField: FieldsOfType<NoInfer<Spec>, string | string[]> & string;
+  /** The fields that a link takes while it runs. An edit of any other is tried beside the link first. */
+  tuning?: readonly (keyof NoInfer<Spec> & string)[];
   /** Two links of a node may not call the same host. `hostsField` is then one string. */
   oneLinkPerHost: boolean;
   ports: LinkPorts;

@@ -169,8 +169,10 @@ const firstNames = (description: string) => z.array(z.string()).max(MAX_NAMED).d
 
 const drainRow = z.object({
   gateway: z.string().optional().describe("The gateway that drains."),
-  pool: objectName.optional().describe("Or the LuPool that was removed."),
-  reason: z.enum([...DRAIN_REASONS, "PoolRemoved"]).describe("Why. An Order is `snafleet drain`."),
+  pool: objectName.optional().describe("Or the LuPool that was removed, or whose PUs or LUs were redefined."),
+  link: z.string().optional().describe("Or the link that was removed or replaced."),
+  edit: z.string().optional().describe("With the reason Edit, the resources and fields that were edited."),
+  reason: z.enum([...DRAIN_REASONS, "PoolRemoved", "Edit"]).describe("Why. An Order is `snafleet drain`."),
   since: time("When it began."),
   deadline: time("When the sessions that are left end."),
   sessions: z.int32().describe("Those that are left, with the ones that it passes on to other gateways."),

@@ -81,7 +81,14 @@ export class Allocator {
     const member =
       this.#takenOver(attempt, groups) ??
       this.#pickBeside(attempt, groups) ??
-      this.#pick(attempt, regular) ??
+      this.#pick(
+        attempt,
+        regular.filter(({ retiring }) => !retiring),
+      ) ??
+      this.#pick(
+        attempt,
+        regular.filter(({ retiring }) => retiring),
+      ) ??
       (attempt.overflow ? this.#pick(attempt, spare) : undefined);
     if (member) return this.#claim(attempt, member, what, () => grant.allows(member));
     const permitted = groups.flatMap((group) => [...group.members].filter(grant.allows));
@@ -138,6 +145,7 @@ export class Allocator {
   #claim(attempt: Attempt, member: PooledLu, what: string, allowed: () => boolean): LuRefusal | undefined {
     const { applicant, client, request, done, lastResort = false } = attempt;
     if (!this.drain.admits(lastResort)) return refusal("draining", `${what} is on a gateway that is being drained`);
+    if (member.group.retiring && !lastResort) return refusal("draining", `${what} is on a PU that is being replaced`);
     member.take(applicant, { client: client.address, port: client.port, since: this.timers.now() });
     applicant.hold(member);
     if (this.links.isOnDemand(member.group)) this.links.demand(member.group);

@@ -4,7 +4,14 @@
 import type { DomainConfig, PoolConfig } from "../../protocol/domain-config.ts";
 import { isClosed } from "../../protocol/fleet-config.ts";
 import type { Peers } from "../../protocol/peers.ts";
-import { findLu, type GatewayId, gatewayName, holdersOf, sameGateway } from "../../protocol/placement.ts";
+import {
+  findLu,
+  formerHoldersOf,
+  type GatewayId,
+  gatewayName,
+  holdersOf,
+  sameGateway,
+} from "../../protocol/placement.ts";
 import type { Balancer } from "../pools/balancer.ts";
 import { type LuRefusal, type LuRequest, refusal } from "../pools/lu-request.ts";
 import type { Allocator } from "./allocator.ts";
@@ -109,6 +116,10 @@ export class LuSearch {
         .map((gateway) => ({ gateway, overflow: true }));
       if (named) this.#refusal = refusal("absent", `no gateway holds LU ${request.name} yet`);
     }
+    // A pool that has moved to another node keeps its PUs in use at the old one, until they have drained.
+    const former = formerHoldersOf(config, pools.length > 0 ? pools : policy.pools);
+    for (const gateway of former)
+      if (!sameGateway(gateway, context.self)) this.#steps.push({ gateway, overflow: true });
   }
 
   #isOnDemand(node: string, link: string | undefined): boolean {

@@ -10,7 +10,10 @@ export const GROWTH_MS = 30_000;
 
 const IN_PASSING: readonly LuRefusal["kind"][] = ["unavailable", "absent", "unreachable"];
 
-const isMoving = ({ placements, fleets = {} }: DomainConfig) =>
+/** A trial may pause a link, and a PU that an edit has redefined is activated anew once it has drained. */
+const isMoving = ({ placements, fleets = {}, trial, redefined }: DomainConfig) =>
+  trial?.tester !== undefined ||
+  redefined !== undefined ||
   Object.values(placements).some(({ handOver }) => handOver?.reason === "Drain") ||
   Object.values(fleets).some(({ drains }) => drains.some(({ closed }) => closed));
 

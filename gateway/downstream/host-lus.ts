@@ -37,8 +37,8 @@ export class HostLus {
     return [...this.inventory.pus].filter((pu) => this.#isFenced(pu)).map(({ definition }) => definition.name);
   }
 
-  #isFenced({ definition }: LuGroup["pu"]): boolean {
-    return this.fencing.isFencedFrom(definition.name);
+  #isFenced(pu: LuGroup["pu"]): boolean {
+    return this.fencing.isFencedFrom(this.inventory.placedAs(pu));
   }
 
   /** Whether this gateway holds any LU of that source, free or not. */

@@ -21,7 +21,7 @@ export class DlswDriver implements LinkDriver<"dlsw"> {
     this.switch.configure({ ...node?.dlsw, allows: inboundPeers && addressMatcher(inboundPeers) });
   }
 
-  /** The peers are no part of the target, so that a change of them ends only the circuits of a peer that has gone. */
+  /** The peers are no part of the target, so that only the loss of the one in use makes another link. */
   targetOf({ remoteMac, remoteSap, localMacPrefix }: LinkSpec<"dlsw">): string {
     return `${remoteMac} ${remoteSap} ${localMacPrefix}`;
   }
@@ -39,6 +39,7 @@ export class DlswDriver implements LinkDriver<"dlsw"> {
       get lu62Failure() {
         return link.lu62Failure;
       },
+      survives: ({ peers }) => link.keepsPeer(peers),
       configure: (changed) => link.configure(changed),
       start: () => link.start(),
       stop: (cause) => link.stop(cause),

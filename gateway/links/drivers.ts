@@ -4,7 +4,7 @@ import { ALL_LINK_TYPES, sharedSettings, typeOf, withHosts } from "../../crds/ki
 import type { LinkField } from "../../crds/kinds/link-types.ts";
 import type { DomainConfig, LinkConfig, NodeConfig } from "../../protocol/domain-config.ts";
 import type { AppnNode } from "../../sna/appn/node.ts";
-import type { Link, LinkDriver, LinkTrace, PeerRow } from "./link.ts";
+import type { DefinedLink, Link, LinkDriver, LinkTrace, PeerRow } from "./link.ts";
 import { LINK_DRIVERS } from "./link-drivers.ts";
 
 /** A driver, for code that does not know which. Such code gives it only the settings of a link of its type. */
@@ -26,6 +26,17 @@ function knownTypeOf(config: LinkConfig) {
   const type = typeOf(config);
   if (!type) throw new Error(`link ${config.name} has no type`);
   return type;
+}
+
+function settingsOf(config: LinkConfig, domain: DomainConfig) {
+  const { spec } = knownTypeOf(withHosts(config, (host) => located(host, domain) ?? host));
+  return { name: config.name, ...spec, characteristics: config.characteristics };
+}
+
+/** The link among `others` that has the address which this one waits for. */
+export function holderOfAddress({ link }: DefinedLink, others: Iterable<DefinedLink>): DefinedLink | undefined {
+  if (link.state === "up" || link.resolved === undefined) return undefined;
+  return [...others].find((other) => other.link.state === "up" && other.link.resolved === link.resolved);
 }
 
 export class Drivers {
@@ -61,10 +72,34 @@ export class Drivers {
 
   /** Makes the link, or gives the new settings to `earlier`, which has the same type and target. */
   linkFor(config: LinkConfig, domain: DomainConfig, earlier?: Link): Link {
-    const { field, spec } = knownTypeOf(withHosts(config, (host) => located(host, domain) ?? host));
-    const settings = { name: config.name, ...spec, characteristics: config.characteristics };
+    const settings = settingsOf(config, domain);
     earlier?.configure(settings as never);
-    return earlier ?? this.#driver(field).open(settings);
+    return earlier ?? this.#driver(knownTypeOf(config).field).open(settings);
+  }
+
+  /**
+   * Gives each of `configs` the link among `existing` that can go on as it, if any can. One of the same name comes
+   * first. A link that only waits for the address that another has stands for that other, as when a host's name is
+   * replaced by its address.
+   */
+  match(configs: LinkConfig[], domain: DomainConfig, existing: DefinedLink[]): (DefinedLink | undefined)[] {
+    const free = new Set(existing);
+    const found: (DefinedLink | undefined)[] = [];
+    const fits = (config: LinkConfig, { config: earlier, target, link }: DefinedLink) =>
+      knownTypeOf(config).field === knownTypeOf(earlier).field &&
+      this.targetOf(config, domain) === target &&
+      (link.survives?.(settingsOf(config, domain) as never) ?? true);
+    for (const byName of [true, false]) {
+      for (const [n, config] of configs.entries()) {
+        found[n] ??= [...free].find((each) => (!byName || each.config.name === config.name) && fits(config, each));
+        if (found[n]) free.delete(found[n]);
+      }
+    }
+    return found.map((entry) => {
+      const holder = entry && holderOfAddress(entry, free);
+      if (holder) free.delete(holder);
+      return holder ?? entry;
+    });
   }
 
   peers(): PeerRow[] {

@@ -2,6 +2,7 @@
 import type { LinkSpec } from "../../crds/kinds/link-fields.ts";
 import type { AppnNode } from "../../sna/appn/node.ts";
 import type { EeLink } from "../../sna/ee/ee-link.ts";
+import { Fid5Carrier } from "../../sna/session/carrier.ts";
 import type { DriverSettings, LinkDriver, LinkFacts, LinkOf } from "./link.ts";
 
 type Field = "enterpriseExtender";
@@ -34,6 +35,16 @@ export class EeDriver implements LinkDriver<Field> {
       },
       get failure() {
         return link.failure;
+      },
+      get sessions() {
+        const crossing = node.rtp.all.filter(({ path, topic }) => path.link === link && typeof topic !== "string");
+        return crossing.reduce(
+          (sum, { user }) => sum + (user instanceof Fid5Carrier ? [...user.sessions].length : 0),
+          0,
+        );
+      },
+      get resolved() {
+        return link.resolved;
       },
       configure(changed) {
         link.settings = changed;

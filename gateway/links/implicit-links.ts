@@ -45,9 +45,15 @@ export class ImplicitLinks {
 
   /** Whether an inbound link is up that can lead to the host. A branch extender's inbound links lead away from it. */
   get leadsToHost(): boolean {
-    const { role } = this.node.identity;
-    if (role === "BranchExtender") return false;
-    return this.#inbound.some(({ partner }) => partner && (role !== "EndNode" || partner.networkNode));
+    return this.#inbound.some((link) => this.#canLeadToHost(link));
+  }
+
+  /** The partners of the inbound links that can lead to the host, and that these settings would leave up. */
+  hostsAllowedBy(config: NodeConfig["inboundLinks"]): string[] {
+    if (!config) return [];
+    const [inRange, isNamed] = [addressMatcher(config.from), nameMatcher(config.cpNames ?? ["*.*"])];
+    const allowed = this.#inbound.filter((link) => this.#canLeadToHost(link) && inRange(link.address));
+    return allowed.flatMap(({ partnerName = "" }) => (isNamed(partnerName) ? partnerName : []));
   }
 
   /** Ends the links of partners that are no longer allowed, and no others. */
@@ -77,6 +83,11 @@ export class ImplicitLinks {
       inboundUp: this.#inbound.filter(({ partner }) => partner).length,
       down: this.#unjoined ? [...stopped, this.#unjoined] : stopped,
     };
+  }
+
+  #canLeadToHost({ partner }: EeLink): boolean {
+    const { role } = this.node.identity;
+    return partner !== undefined && role !== "BranchExtender" && (role !== "EndNode" || partner.networkNode);
   }
 
   get #inbound(): EeLink[] {

@@ -36,6 +36,12 @@ export interface Link<Settings = never> {
   readonly lu62Failure?: Failure;
   /** What direct PUs call on. */
   readonly direct?: DirectLink;
+  /** How many sessions cross the link, besides those of control points. Absent if that is not known. */
+  readonly sessions?: number;
+  /** The address that the link would call, for a type that allows one link to an address. */
+  readonly resolved?: string;
+  /** Whether sessions would go on through `configure`. If not, another link is made beside this one. Absent, they would. */
+  survives?(settings: Settings): boolean;
   /** Takes settings that have the same target, at every change of the domain. Sessions should go on. */
   configure(settings: Settings): void;
   /** Does nothing to a link that is started. */
@@ -44,6 +50,15 @@ export interface Link<Settings = never> {
   /** Stops the link for good. */
   remove(cause: string): void;
   row(): LinkFacts;
+}
+
+export interface DefinedLink {
+  config: LinkConfig;
+  link: Link;
+  /** What the link calls, as its driver puts it. Absent if that is a gateway that the domain does not run. */
+  target: string | undefined;
+  /** When an LU on the link was last wanted or in use. */
+  neededAt: number;
 }
 
 /** A link must have `direct` if its row of LINK_TYPES says that it carries direct PUs. */
@@ -65,7 +80,7 @@ export interface LinkTrace {
 /** Makes a gateway's links of one type, and holds what they share. */
 export interface LinkDriver<Field extends LinkField> {
   /**
-   * What a link calls. A change of it removes the link and makes another. `locate` gives undefined for a gateway that
+   * What a link calls. A change of it makes another link, and this one retires. `locate` gives undefined for a gateway that
    * the domain does not run, and a link with no target is not started.
    */
   targetOf(spec: LinkSpec<Field>, locate: (host: string) => string | undefined): string | undefined;

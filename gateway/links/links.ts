@@ -7,36 +7,37 @@
 // one of its LUs (OnDemand), or a command (Operator). An engaged HotStandby also starts the links that it lists.
 // Reports show a link as up, as standby if it is stopped and meant to be, or as down with the reason.
 //
-// Invariant: a link that keeps its name, type and target is the same `Link` after a change of configuration, so its
-// sessions go on. A link that an operator has stopped is started by nothing but an operator. After `review`, a PU is
-// withheld from the host exactly if it is fenced, or stopped by an operator, or names a link that is not up.
+// Invariant: a link that keeps its type and target is the same `Link` after a change of configuration, so its sessions
+// go on. Any other retires (retiring-links.ts), after its successor has been made. A link that an operator has stopped
+// is started by nothing but an operator. After `review`, a PU is withheld from the host exactly if it is fenced, or
+// stopped by an operator, or depends on a link that is neither up nor paused for a trial.
 
-import { carries, hostsOf, typeOf } from "../../crds/kinds/link-fields.ts";
-import type { DomainConfig, LinkConfig, NodeConfig } from "../../protocol/domain-config.ts";
+import { carries, hostsOf } from "../../crds/kinds/link-fields.ts";
+import type { DomainConfig, NodeConfig } from "../../protocol/domain-config.ts";
 import type { PartReport } from "../../protocol/messages.ts";
 import type { AppnNode } from "../../sna/appn/node.ts";
 import { DirectPu } from "../../sna/dependent/direct-pu.ts";
 import type { PhysicalUnit } from "../../sna/dependent/physical-unit.ts";
 import { Failure } from "../../sna/formats/sense.ts";
 import type { Fencing } from "../lifecycle/fencing.ts";
-import type { Inventory } from "../pools/inventory.ts";
+import type { Inventory, PuLink } from "../pools/inventory.ts";
 import type { LuGroup } from "../pools/lu-group.ts";
-import { Drivers } from "./drivers.ts";
-import type { Link } from "./link.ts";
+import { Drivers, holderOfAddress } from "./drivers.ts";
+import type { DefinedLink, Link } from "./link.ts";
+import { RetiringLinks } from "./retiring-links.ts";
 
 export const BY_OPERATOR = "it was stopped by an operator";
+const PAUSED = "it is stopped for a moment, to try an edit";
 
-export interface DefinedLink {
-  config: LinkConfig;
-  link: Link;
-  /** What the link calls, as its driver puts it. Absent if that is a gateway that the domain does not run. */
-  target: string | undefined;
-  /** When an LU on the link was last wanted or in use. */
-  neededAt: number;
-}
+/** Whether the trouble is only a trial's pause, through which HPR keeps what is sent. */
+export const isPause = ({ cause }: Failure) => cause.includes(PAUSED);
 
 export class Links {
   readonly drivers: Drivers;
+  readonly retiring = new RetiringLinks();
+  /** The links that a trial has made beside the defined ones. `apply` takes over any that it has a use for. */
+  readonly beside = new Set<DefinedLink>();
+  #paused: DefinedLink[] = [];
   #entries = new Map<string, DefinedLink>();
   /** An operator's latest command for each link. It outlasts edits of the link. */
   readonly #orders = new Map<string, "start" | "stop">();
@@ -60,33 +61,66 @@ export class Links {
     return [...this.#entries.values()];
   }
 
+  named(name: string | undefined): Link | undefined {
+    return this.#entries.get(name ?? "")?.link;
+  }
+
+  /** What a defined or retiring link calls. */
+  targetOf(link: PuLink | undefined): string | undefined {
+    return this.#everyLink.find((entry) => entry.link === link)?.target;
+  }
+
+  /** Makes the new links, and ends none: those that are no longer defined retire. */
   apply(own: NodeConfig | undefined, domain: DomainConfig, standbyLinks: string[]): void {
     const configs = own?.links ?? [];
     this.drivers.configure(own);
     this.#standbyLinks = new Set(standbyLinks);
-    for (const [name, { config: earlier, target, link }] of this.#entries) {
-      const config = configs.find((other) => other.name === name);
-      const sameType = config && typeOf(config)?.field === typeOf(earlier)?.field;
-      if (sameType && this.drivers.targetOf(config, domain) === target) continue;
-      link.remove("it was removed, or given another host");
-      this.#entries.delete(name);
-      if (!config) this.#orders.delete(name);
-    }
-    for (const config of configs) {
-      const { name, activation } = config;
-      const target = this.drivers.targetOf(config, domain);
-      const link = this.drivers.linkFor(config, domain, this.#entries.get(name)?.link);
-      const entry = { config, link, target, neededAt: this.#now };
-      this.#entries.set(name, entry);
+    const earlier = [...this.all, ...this.retiring.all];
+    const found = this.drivers.match(configs, domain, [...earlier, ...this.beside]);
+    // Until the end, every link is listed as retiring, so that none is lost if a driver throws.
+    this.retiring.follow(earlier, this.#now);
+    const entries = configs.map((config, n) => {
+      const link = this.drivers.linkFor(config, domain, found[n]?.link);
+      const fresh = { config, link, target: this.drivers.targetOf(config, domain), neededAt: this.#now };
+      if (!found[n]) this.retiring.since.set(fresh, this.#now);
+      return Object.assign(found[n] ?? fresh, fresh);
+    });
+    this.#entries = new Map(entries.map((entry) => [entry.config.name, entry]));
+    this.retiring.follow(
+      earlier.filter((entry) => !entries.includes(entry)),
+      this.#now,
+    );
+    for (const name of this.#orders.keys()) if (!this.#entries.has(name)) this.#orders.delete(name);
+    for (const entry of entries) {
+      const { name, activation } = entry.config;
       const ordered = activation === "Operator" && this.#orders.get(name) === "start";
+      this.beside.delete(entry);
       if (this.#standbyLinks.has(name)) this.#standingIn.add(name);
       if (activation === "Startup" || ordered || this.#standbyLinks.has(name)) this.#start(entry);
     }
   }
 
+  /** Removes the retiring links whose time has come. True asks for `apply` again, since one can go on as a new link. */
+  retire(drainMs: number, hasClients: () => boolean): boolean {
+    if (this.retiring.since.size === 0) return false;
+    if (this.all.some((entry) => holderOfAddress(entry, this.retiring.all))) return true;
+    const started = this.all.filter(({ link }) => link.state !== "stopped");
+    const hasPus = (link: Link) => [...this.inventory.held].some((held) => held.retiring && held.link === link);
+    this.retiring.review({ now: this.#now, drainMs, started, hasPus, hasClients: hasClients() });
+    return false;
+  }
+
+  /** Stops these links for a trial, and starts again those that it had stopped. Their PUs are not withheld. */
+  pause(entries: DefinedLink[]): void {
+    const resumed = this.all.filter((entry) => this.#paused.includes(entry) && !entries.includes(entry));
+    this.#paused = entries;
+    for (const { link } of entries) link.stop(PAUSED);
+    for (const entry of resumed) this.#start(entry);
+  }
+
   /** Ends every link for good, for the gateway is stopping. */
   close(cause: string): void {
-    for (const { link } of this.#entries.values()) link.remove(cause);
+    for (const { link } of this.#everyLink) link.remove(cause);
     this.drivers.stop(cause);
   }
 
@@ -139,7 +173,7 @@ export class Links {
     return entry !== undefined && this.stateOf(entry).state === "standby" && !this.isStopped(pu);
   }
 
-  demand({ link }: LuGroup): void {
+  demand({ link }: Pick<LuGroup, "link">): void {
     const entry = this.#entries.get(link ?? "");
     if (entry) this.#start(entry);
   }
@@ -158,22 +192,22 @@ export class Links {
       );
     }
     this.#standDown();
-    const waiting = new Map(this.inventory.groups.flatMap(({ pu, link }) => (link ? [[pu, link] as const] : [])));
-    for (const pu of this.inventory.pus) {
+    for (const { pu, link, groups } of this.inventory.held) {
       const stop = this.isStopped(pu) && new Failure(0, `PU ${pu.definition.name} was stopped by an operator`);
-      const { name } = pu.definition;
+      const name = this.inventory.placedAs(pu);
       const fenced = this.fencing.whyWithheld(name, () => this.#isIdle((group) => group.pu === pu));
-      const link = this.#entries.get(waiting.get(pu) ?? "")?.link;
       if (pu instanceof DirectPu) pu.link = link?.direct;
-      pu.eager = this.fencing.covers(name);
-      pu.withhold(fenced ? new Failure(0, fenced) : stop || this.#whyDown(waiting.get(pu)));
+      pu.eager = this.fencing.covers(name) || this.inventory.redefining;
+      const isLinked = link?.state === "up" || this.#paused.some((entry) => entry.link === link);
+      const unlinked = isLinked ? undefined : this.#whyDown(groups[0]?.link);
+      pu.withhold(fenced ? new Failure(0, fenced) : stop || unlinked);
       if (fenced) this.#evictUsersOf(pu, fenced);
     }
   }
 
   /** Whether a link is up that can lead to the host. */
   get linked(): boolean {
-    return this.all.some(({ link }) => link.state === "up") || this.isCalled();
+    return this.#carrying.some(({ link }) => link.state === "up") || this.isCalled();
   }
 
   /** Whether the node has a link that carries no APPN, and no APPN link that is meant to be up now. */
@@ -221,13 +255,23 @@ export class Links {
     return [...links, ...withoutLu62];
   }
 
+  /** A trial's links count only while they stand in for those that it has paused. */
+  get #carrying(): DefinedLink[] {
+    return this.#paused.length > 0 ? this.#everyLink : [...this.all, ...this.retiring.all];
+  }
+
+  get #everyLink(): DefinedLink[] {
+    return [...this.all, ...this.retiring.all, ...this.beside];
+  }
+
   get #appnLinks(): DefinedLink[] {
     return this.all.filter(({ config }) => carries(config).appn);
   }
 
   get #outage(): Failure | undefined {
     const links = this.#appnLinks;
-    if (links.some(({ link }) => link.state === "up") || this.isCalled()) return undefined;
+    const isUp = ({ config, link }: DefinedLink) => link.state === "up" && carries(config).appn;
+    if (this.#carrying.some(isUp) || this.isCalled()) return undefined;
     const blamed =
       links.find((entry) => this.stateOf(entry).state === "down") ??
       links.find(({ config }) => config.activation === "Operator");
@@ -259,7 +303,9 @@ export class Links {
   }
 
   /** Why the link may not be started. */
-  #obstacle({ config, target }: DefinedLink): string | undefined {
+  #obstacle(entry: DefinedLink): string | undefined {
+    const { config, target } = entry;
+    if (this.#paused.includes(entry)) return PAUSED;
     if (this.#orders.get(config.name) === "stop") return BY_OPERATOR;
     return target === undefined ? `the domain runs no gateway at ${hostsOf(config).join(" or ")}` : undefined;
   }
@@ -270,8 +316,8 @@ export class Links {
   }
 
   /** Stops a link. Its PUs are withheld first, while the host can still be told. */
-  #stop({ config, link }: DefinedLink, cause: string, forPus: Failure): void {
-    for (const group of this.inventory.groups) if (group.link === config.name) group.pu.withhold(forPus);
+  #stop({ link }: DefinedLink, cause: string, forPus: Failure): void {
+    for (const held of this.inventory.held) if (held.link === link) held.pu.withhold(forPus);
     link.stop(cause);
   }
 

@@ -122,6 +122,8 @@ export interface Census {
 export class LuGroup {
   readonly members = new Set<PooledLu>();
   inUse = 0;
+  /** Set while the group retires: it is given out only when no other LU will do, or not at all. */
+  retiring?: "last resort" | "closed";
   /** Each list is in order of release, so the LU that has rested longest is first. */
   readonly #free = new Map<string, Set<PooledLu>>();
   /** The LUs that no one holds, while someone holds their printer or one of their displays. */
@@ -150,6 +152,23 @@ export class LuGroup {
     return this.type === device || this.type === "Any";
   }
 
+  /** Marks the group as a last resort, unless it is closed already. */
+  asLastResort(): this {
+    this.retiring ??= "last resort";
+    return this;
+  }
+
+  /** A closed group that takes over those of this one's LUs. */
+  remnant(stays: (member: PooledLu) => boolean): LuGroup {
+    const group = new LuGroup(this.pool, this.pu, this.role, this.link);
+    group.retiring = "closed";
+    for (const member of [...this.members].filter(stays)) {
+      member.unpair();
+      group.add(member);
+    }
+    return group;
+  }
+
   add(member: PooledLu): void {
     member.group = this;
     member.lu.dynamic = this.pool.definition === "Dynamic";
@@ -165,7 +184,7 @@ export class LuGroup {
     this.#restingUntil = Math.max(this.#restingUntil, member.releasedAt + this.pool.reuseDelaySeconds * 1000);
     member.list?.delete(member);
     member.list = undefined;
-    if (member.holder || (!lu.dynamic && !lu.active)) return;
+    if (member.holder || this.retiring === "closed" || (!lu.dynamic && !lu.active)) return;
     const model = lu.active ? ((lu.dynamic ? lu.model : undefined) ?? ANY_MODEL) : NEVER_USED;
     const key = member.failed && !lu.active ? FAILED : model;
     member.list = (this.#free.get(key) ?? new Set()).add(member);
@@ -197,6 +216,7 @@ export class LuGroup {
   whyUnusable({ lu }: PooledLu): string | undefined {
     const { trouble, takesReports, definition } = this.pu;
     if (trouble) return `${trouble}`;
+    if (this.retiring === "closed") return `LU ${lu.realName} is being redefined`;
     if (lu.active || (lu.dynamic && takesReports)) return undefined;
     if (lu.dynamic)
       return `the host offers no dynamic LUs on PU ${definition.name}: its definition needs LUGROUP and LUSEED`;

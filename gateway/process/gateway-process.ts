@@ -224,6 +224,7 @@ export class GatewayProcess {
           tokensOf: (key) => this.#credentials?.tokens?.[key],
           peers: this.#peers,
           tcp: new SocketTcp(log),
+          epoch: performance.timeOrigin,
           run: runName(options.instance ?? String(process.pid), Date.now()),
           ownAddress: (family: Family) => this.#ownAddress(family),
         };
@@ -232,7 +233,8 @@ export class GatewayProcess {
         this.#gateway = new Gateway(surroundings, { node: options.node, replica: options.replica }, own);
       }
     } else log.warn(`the configuration has no node named ${options.node}`);
-    this.#gateway?.apply(config);
+    // A gateway that cannot apply it keeps what it had, and says so in its reports.
+    if (!contained(log, () => this.#gateway?.apply(config))) return;
     log.info({ revision: config.revision }, "configuration applied");
   }
 

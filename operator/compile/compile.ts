@@ -5,7 +5,7 @@
 // tries to put one version of each in force together, checking references, limits and claims on names. Edits that it
 // refuses are undone, and the rest are tried again. So a resource comes out in one of three states:
 // - in force as written, though perhaps with problems, such as a pool that it names and that does not exist yet;
-// - held back: its edit is refused, and its last good version stays in force;
+// - held back: its edit is refused, or waits for the host (held-edits.ts), and its last good version stays in force;
 // - not in force, with a problem that says why.
 //
 // Invariant: a wrong resource or edit never harms one that is running. What runs is tried first, then edits, then new
@@ -18,10 +18,12 @@ import type { Credentials, DomainConfig } from "../../protocol/domain-config.ts"
 import { Deletions, deletedResources } from "./deletions.ts";
 import { fleetConfig, leavingPools } from "./fleets.ts";
 import { nodeConfig, poolConfig } from "./fragments.ts";
+import { HeldEdits } from "./held-edits.ts";
 import { placePus } from "./placement.ts";
 import { podPorts, type ServiceTargets } from "./pod-ports.ts";
 import { secretsNamedBy } from "./port-secrets.ts";
 import type { Problem } from "./problem.ts";
+import { inheritedPlacements } from "./redefinitions.ts";
 import { isServed, isServedKind } from "./served.ts";
 import { storeServed } from "./served-table.ts";
 import { standbyConfig } from "./standbys.ts";
@@ -115,7 +117,7 @@ function configOf(resources: Resource[], validation: Validation, input: CompileI
   const held = [...pools, ...(leaving ?? [])];
   const placements = placePus(
     { nodes, pools: held, standbys, fleets },
-    earlier?.placements ?? {},
+    inheritedPlacements(earlier, pools),
     revision,
     input.placementFrozen,
   );
@@ -132,6 +134,9 @@ function configOf(resources: Resource[], validation: Validation, input: CompileI
     frontends,
   });
 }
+
+const sorted = ({ admitted }: Validation) =>
+  [...admitted].sort(([a], [b]) => compareText(a, b)).map(([, resource]) => resource);
 
 function unlessSame<Value extends { revision: number }>(fresh: Value, earlier: Value | undefined): Value {
   return earlier && isDeepStrictEqual({ ...fresh, revision: earlier.revision }, earlier) ? earlier : fresh;
@@ -157,15 +162,18 @@ export function compile(input: CompileInput): CompiledDomain {
     for (const error of errors) report(key, [{ reason: "Invalid", ...error }]);
     return { key, running, version: resource && !isDeepStrictEqual(resource, running) ? resource : running };
   });
-  const { validation, refused } = converge(submissions, input, previous.credentials?.tls ?? {});
+  const validate = (versions: Submission[]) => converge(versions, input, previous.credentials?.tls ?? {});
+  const edits = new HeldEdits(submissions, validate, input.draining && input.resources, previous.config);
+  const { validation, refused } = edits.running;
   for (const [key, refusal] of refused) report(key, [refusal.problem]);
   const heldBack = new Set([...problems.keys()].filter((key) => validation.admitted.has(key)));
   for (const [key, found] of validation.problems) report(key, found);
 
-  const resources = [...validation.admitted].sort(([a], [b]) => compareText(a, b)).map(([, resource]) => resource);
+  const resources = sorted(validation);
   const next = (last?: { revision: number }) => Math.max((last?.revision ?? 0) + 1, leastRevision);
-  const wanted = configOf(resources, validation, input, next(previous.config));
-  const config = unlessSame(deletions.addTo(wanted, resources), previous.config);
+  const configFor = (each: Validation) => configOf(sorted(each), each, input, next(previous.config));
+  const config = unlessSame(deletions.addTo(asStored(edits.configuration(configFor)), resources), previous.config);
+  edits.explain(problems, heldBack);
   deletions.addProblemsTo(problems, resources);
   const credentials: Credentials = { format: 1, revision: next(previous.credentials), tls: validation.certificates };
   if (Object.keys(validation.tokens).length > 0) credentials.tokens = validation.tokens;

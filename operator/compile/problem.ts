@@ -2,7 +2,7 @@ import { type FieldError, type FieldPath, formatPath } from "../../crds/kinds/ki
 
 /** Why a resource, or its latest edit, is not wholly in force. */
 export interface Problem extends FieldError {
-  reason: "Invalid" | "Conflict" | "MissingReference" | "TooLarge";
+  reason: "Invalid" | "Conflict" | "MissingReference" | "TooLarge" | "Trying" | "HeldBack";
   /** The resource that is absent, or that holds what this one wants, as in "LuPool/terms". */
   other?: string;
 }

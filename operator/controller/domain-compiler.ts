@@ -3,6 +3,7 @@
 import { type Kind, keyOf, type UncheckedResource } from "../../crds/kinds/kinds.ts";
 import { deletionOf } from "../../protocol/deletions.ts";
 import { type DomainConfig, domainConfigSchema } from "../../protocol/domain-config.ts";
+import { FORCE_ANNOTATION, RETRY_ANNOTATION } from "../../protocol/edits.ts";
 import { type DomainRecord, textOfSecret } from "../children/domain-record.ts";
 import { peerAddress } from "../children/gateway-fleet.ts";
 import { type CompiledDomain, compile, secretsNeeded } from "../compile/compile.ts";
@@ -17,6 +18,9 @@ const decidedParts = domainConfigSchema.pick({
   fleets: true,
   leavingPools: true,
   deletions: true,
+  edits: true,
+  trial: true,
+  redefined: true,
 });
 
 export interface CompileSources {
@@ -65,6 +69,9 @@ function previousState({ record, revisionRunning }: CompileSources): Partial<Dom
 
 const asStoredText = (config: DomainConfig) => JSON.stringify(decidedParts.parse(config));
 
+const annotationsOf = ({ annotations }: ResourceObject["metadata"]) =>
+  [FORCE_ANNOTATION, RETRY_ANNOTATION].map((name) => annotations?.[name]);
+
 export class DomainCompiler {
   readonly #namespace: string;
   #last?: { inputs: string; domain: CompiledDomain };
@@ -85,7 +92,7 @@ export class DomainCompiler {
         config && asStoredText(config),
         placementFrozen,
         credentials?.revision,
-        sources.resources.map(({ metadata }) => [metadata.uid, metadata.generation]),
+        sources.resources.map(({ metadata }) => [metadata.uid, metadata.generation, annotationsOf(metadata)]),
         unread.map(keyOf),
         secretsNeeded({ resources, previous: { config, inForce } }).map(
           (name) => secret(name)?.metadata.resourceVersion,

@@ -2,13 +2,14 @@
 import { z } from "zod";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { DeletionController } from "../deletions/deletion-controller.ts";
+import { type EditContext, EditController } from "../edits/edit-controller.ts";
 import { drainOrderSchema } from "../fleet/drain-order.ts";
 import { type FleetContext, FleetController } from "../fleet/fleet-controller.ts";
 import { type StandbyContext, StandbyController } from "../standby/standby-controller.ts";
 import { standbyOrderSchema } from "../standby/standby-orders.ts";
 
 /** All that the rounds know of the world. The cluster, standalone mode and each simulation supply one. */
-export interface LeaderContext extends StandbyContext, FleetContext {}
+export interface LeaderContext extends StandbyContext, FleetContext, EditContext {}
 
 /** A round's controller. It lasts as long as one manager leads, and may remember what its earlier runs saw. */
 export interface RoundController<Taken> {
@@ -54,6 +55,13 @@ export const ROUNDS = {
     afterReconcile: true,
     orders: z.never(),
     create: (context) => new DeletionController(context),
+  }),
+  edits: round({
+    spacingMs: 250,
+    isNeeded: ({ edits, redefined }) => edits !== undefined || redefined !== undefined,
+    afterReconcile: true,
+    orders: z.never(),
+    create: (context) => new EditController(context),
   }),
 };
 

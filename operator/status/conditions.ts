@@ -28,7 +28,7 @@ export function verdictOnProblems(problems: Problem[], heldBack: boolean): Verdi
   const { reason = "Invalid" } = problems.find((each) => each.reason !== "MissingReference") ?? problems[0] ?? {};
   const outcome = heldBack ? ". Its last good configuration is in force" : "";
   const message = problems.map(describeProblem).join("; ") + outcome;
-  return { state: reason === "MissingReference" ? "waiting" : "stalled", reason, message };
+  return { state: ["MissingReference", "Trying"].includes(reason) ? "waiting" : "stalled", reason, message };
 }
 
 const isSound = ({ state, reason }: Verdict) => state === "ready" && reason !== "Degraded";

@@ -11,12 +11,14 @@ import { describeWindow, windowMinutes } from "../fleet/window.ts";
 import type { ReportingGateway } from "../manager/manager.ts";
 import { ready, type StatusEvent, type Verdict, waiting } from "./conditions.ts";
 import { sum } from "./counting.ts";
+import { editRows } from "./edit-status.ts";
 
 type FleetStatus = Pick<SnaNodeStatus, "desiredReplicas" | "sessions" | "draining" | "lingering" | "lost">;
 
-type Subject = Pick<DrainRow, "gateway" | "pool">;
+type Subject = Pick<DrainRow, "gateway" | "pool" | "link">;
 
-const subjectOf = ({ gateway, pool }: Subject) => (gateway ? `Gateway ${gateway}` : `LuPool/${pool}`);
+const subjectOf = ({ gateway, pool, link }: Subject) =>
+  gateway ? `Gateway ${gateway}` : link ? `Link ${link}` : `LuPool/${pool}`;
 const asTime = (ms: number) => new Date(ms).toISOString().replace(/\.\d+Z$/, "Z");
 
 /** A rollout ends no session until every outdated gateway has had its time. */
@@ -59,7 +61,11 @@ export function fleetCounts(node: string, config: DomainConfig, gateways: Report
   if (!fleet) return {};
   const own = gateways.filter((each) => each.node === node && each.replica < fleet.size);
   const staying = fleet.drains.flatMap(({ replica, untilEmpty }) => (untilEmpty ? gatewayName({ node, replica }) : []));
-  const all = [...gatewayRows(node, fleet, config, own), ...poolRows(node, fleet, config, gateways)];
+  const all = [
+    ...gatewayRows(node, fleet, config, own),
+    ...poolRows(node, fleet, config, gateways),
+    ...editRows(node, config, own),
+  ];
   const rows = all.filter(({ gateway = "" }) => !staying.includes(gateway));
   const lingering = all.flatMap(({ gateway = "", since, sessions, users, pus }) =>
     staying.includes(gateway) ? { gateway, since, sessions, users, pus } : [],
@@ -80,9 +86,11 @@ export const describeLingering = ({ gateway, sessions }: NonNullable<FleetStatus
   `Gateway ${gateway} is an extra one, and stays until it is empty: ${sessions} left`;
 
 export function describeDrain(row: DrainRow): string {
-  const { reason, deadline, sessions, users, pus } = row;
+  const { deadline, sessions, users, pus } = row;
+  const reason = row.edit ? `edit of ${row.edit}` : row.reason;
   const named = [...users, ...(sessions > users.length ? ["..."] : [])].join(", ");
-  const left = sessions > 0 ? `${sessions} left until ${deadline}: ${named}` : "no one is left";
+  const left =
+    sessions > 0 ? `${sessions} left until ${deadline}${users.length > 0 ? `: ${named}` : ""}` : "no one is left";
   return `${subjectOf(row)} drains (${reason}): ${left}${pus.length > 0 ? `. It still has PU ${pus.join(", ")}` : ""}`;
 }
 
@@ -99,6 +107,7 @@ export function fleetEvents(
   return [
     ...(scaled ? [normal("Scaling", `From ${from} to ${to} replicas, at ${sessions} sessions`)] : []),
     ...lacking(draining, told).map((row) => {
+      if (row.reason === "Edit") return normal("Draining", describeDrain(row));
       const limit = row.reason === "Rollout" ? ", or later if others must drain too" : " at the latest";
       return normal("Draining", `${subjectOf(row)} drains (${row.reason}) until ${row.deadline}${limit}`);
     }),

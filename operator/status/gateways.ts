@@ -59,7 +59,12 @@ export class ObservedGateway {
     if (!this.report) {
       return waiting("GatewayDown", `Gateway ${this.name} is not running: ${this.#absence ?? "it has not reported"}`);
     }
-    if (this.report.revision >= revision) return undefined;
+    const { unapplied, revision: running } = this.report;
+    if (unapplied && running < revision) {
+      const message = `Gateway ${this.name} still runs revision ${running}, since it cannot apply ${unapplied.revision}`;
+      return { state: "stalled", reason: "NotApplied", message: `${message}: ${unapplied.cause}` };
+    }
+    if (running >= revision) return undefined;
     return waiting("Configuring", `Gateway ${this.name} has yet to apply the configuration`);
   }
 

@@ -8,6 +8,8 @@ import { countLus, expandPus } from "../compile/fragments.ts";
 import type { Verdict } from "./conditions.ts";
 import { ready, waiting } from "./conditions.ts";
 import { firstOf, howMany, sum } from "./counting.ts";
+import { editRows } from "./edit-status.ts";
+import { describeDrain } from "./fleet-status.ts";
 import type { ObservedGateway } from "./gateways.ts";
 import { isDown } from "./gateways.ts";
 
@@ -28,6 +30,21 @@ export const luTotals = (pools: PoolAssessment[]) => ({
   lusFree: sum(pools, ({ counts }) => counts.lusFree),
   lusInUse: sum(pools, ({ counts }) => counts.lusInUse),
 });
+
+/** Adds what an edit has left of the pool's old PUs and LUs, at any node. */
+function whileDraining(
+  verdict: Verdict,
+  { name }: PoolConfig,
+  fleets: Map<string, ObservedGateway[]>,
+  { config }: CompiledDomain,
+): Verdict {
+  const rows = [...(config.redefined ? fleets : [])].flatMap(([node, fleet]) => editRows(node, config, fleet));
+  const drains = rows.flatMap((row) => (row.pool === name ? describeDrain(row) : [])).join(". ");
+  if (!drains) return verdict;
+  return verdict.state === "ready"
+    ? ready("Draining", drains)
+    : { ...verdict, message: `${verdict.message}. ${drains}` };
+}
 
 export function assessPool(
   pool: PoolConfig,
@@ -79,5 +96,12 @@ export function assessPool(
       : undefined) ??
     (noLus ? waiting("NoLus", `No LU is in service: ${whyNoLus}`) : undefined) ??
     (counts.pusActive > 0 ? ready("Active", "Its PUs are active") : ready("Standby", whyResting));
-  return { pool, since, holders: [...holders], pus: distinct, counts, verdict };
+  return {
+    pool,
+    since,
+    holders: [...holders],
+    pus: distinct,
+    counts,
+    verdict: whileDraining(verdict, pool, fleets, domain),
+  };
 }

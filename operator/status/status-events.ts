@@ -28,6 +28,7 @@ function readinessEvent(before: Status, after: Status): StatusEvent | undefined 
   const { status, reason, message = "" } = readinessIn(after) ?? {};
   const earlier = readinessIn(before)?.reason;
   if (!reason || reason === earlier || ROUTINE_REASONS.includes(reason)) return undefined;
+  if (reason === "Trying") return { type: "Normal", reason, message };
   if (status !== "True" || reason === "Degraded") return { type: "Warning", reason, message };
   return earlier === "Scaling" ? undefined : { type: "Normal", reason, message };
 }

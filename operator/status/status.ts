@@ -86,7 +86,8 @@ function assessNode(node: NodeConfig, fleet: ObservedGateway[], pools: PoolAsses
   };
   const verdict =
     firstOf(fleet, (gateway) => gateway.lost) ??
-    firstOf(fleet, (gateway) => gateway.unheard(since)) ??
+    // A gateway that cannot apply a configuration is the node's concern, whichever resource changed.
+    firstOf(fleet, (gateway) => gateway.unheard(gateway.report?.unapplied?.revision ?? since)) ??
     firstOf(fleet, (gateway) => gateway.cutOff()) ??
     firstOf(fleet, (gateway) => gateway.withoutPus()) ??
     firstOf(fleet, (gateway) => gateway.shortfall()) ??

@@ -18,7 +18,8 @@ import { SessionReports } from "./session-reports.ts";
 import { type PipeFlow, PU_ADDRESS } from "./sscp-flow.ts";
 
 const XID_BTU = 1024;
-const ACTIVE_ELSEWHERE = new Set([Sense.DuplicateResource >>> 16, Sense.FunctionActive >>> 16]);
+/** The first halves of the sense codes by which a host says that it has a PU active already. */
+export const ACTIVE_ELSEWHERE = new Set([Sense.DuplicateResource >>> 16, Sense.FunctionActive >>> 16]);
 
 export class DlurPu extends PhysicalUnit {
   declare flow?: PipeFlow;

@@ -74,11 +74,17 @@ export class Dlur {
     return this.#byHostName.get(name) ?? this.#byName.get(name);
   }
 
+  /** Finds an LU by our name for it alone. */
+  findConfigured(name: string): DependentLu | undefined {
+    return this.#byName.get(name);
+  }
+
   rename(lu: DependentLu, name: string | undefined, hostName: string | undefined): void {
     if (lu.name && this.#byName.get(lu.name) === lu) this.#byName.delete(lu.name);
     if (lu.hostName && this.#byHostName.get(lu.hostName) === lu) this.#byHostName.delete(lu.hostName);
     lu.name = name;
     lu.hostName = hostName;
+    if (lu.pu.definition.onTrial) return;
     if (name) this.#byName.set(name, lu);
     if (hostName) this.#byHostName.set(hostName, lu);
   }

@@ -54,6 +54,8 @@ export interface PuDefinition {
   backupServer?: string;
   /** The XID of a controller that is passed through, which the DLUR gives in place of one of ours. */
   xid?: Buffer;
+  /** The PU only asks whether the host would take it, so its LUs are found by no name. */
+  onTrial?: boolean;
   /** Set if the PU calls the host itself, and not through the DLUR. */
   direct?: { puType: "2.0" | "2.1" };
 }

@@ -67,6 +67,11 @@ export class DlswLink implements DirectLink {
     return this.settings.maxBtuSize;
   }
 
+  /** Whether the peer that carries the circuits, if any does, is among these. */
+  keepsPeer(peers: readonly string[]): boolean {
+    return this.#route.keepsPeer(peers);
+  }
+
   /** Takes new settings. Circuits end only if their peer is no longer listed, or they were for LU 6.2 and it is off. */
   configure(settings: DlswLinkSettings): void {
     this.settings = settings;

@@ -111,6 +111,10 @@ export class DlswRoute {
     );
   }
 
+  keepsPeer(hosts: readonly string[]): boolean {
+    return !this.peer || hosts.some((host) => this.#candidates.get(host)?.address === this.peer?.address);
+  }
+
   uses(address: string): boolean {
     return [...this.#candidates.values()].some((candidate) => candidate.address === address);
   }

@@ -63,6 +63,8 @@ const stageOf = (xid?: Xid3) => (xid ? xid.flags & EXCHANGE_MASK || Exchange.Neg
 export class EeLink {
   state: "stopped" | "calling" | "negotiating" | "up" = "stopped";
   address = "";
+  /** The address that `settings.host` last had, even if another link holds it. */
+  resolved?: string;
   /** Packets that this node has routed onto the link for others. */
   forwarded = 0;
   /** Set while the link is up. */
@@ -220,6 +222,7 @@ export class EeLink {
       if (call !== this.#calls || this.state !== "calling") return;
       const now = this.#now;
       this.#timer.start(this.#backoff.next());
+      this.resolved = address instanceof Error ? undefined : address;
       const failure =
         address instanceof Error
           ? linkFailure(`cannot find the address of ${host}: ${address.message}`)

@@ -12,6 +12,7 @@ import { bytes, EMPTY } from "../../../sna/formats/bytes.ts";
 import { Aid, NEW_LINE, restoresKeyboard, typedText } from "../../../sna/formats/data-stream.ts";
 import { UnbindType } from "../../../sna/formats/request-codes.ts";
 import { Failure, Sense } from "../../../sna/formats/sense.ts";
+import { isPause } from "../../links/links.ts";
 import { DataType, Feature } from "../../telnet/codes.ts";
 import type { KeyboardState } from "./keyboard.ts";
 import type { Terminal } from "./terminal.ts";
@@ -136,7 +137,7 @@ export class SscpScreen implements Relayed {
     const trouble = this.lu.pu.trouble;
     this.#endsInInput = this.#showing === "text";
     if (this.#endsInInput) this.#text = laidOut(this.#text, shown);
-    if (trouble) this.tell(`the host cannot be reached: ${trouble}`);
+    if (trouble && !isPause(trouble)) this.tell(`the host cannot be reached: ${trouble}`);
     else if (!this.lu.sendToSscp(data, this)) this.tell("the host cannot take that now, or it is too long");
   }
 

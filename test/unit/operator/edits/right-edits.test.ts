@@ -1,0 +1,196 @@
+import { expect, test } from "vitest";
+import { dlswLink, hotStandby, link, snaNode } from "../../../support/samples/resources.ts";
+import { annotated, busyDomain, DEADLINE_MS, fleet } from "../../../support/virtual/edited-examples.ts";
+
+const HOSTA = link("HOSTA", "snafleet-simulator");
+const WEST = snaNode({ cpName: "WEST{replica:2}", nodeId: "05D110{replica:2}", replicas: 1 }, "west");
+const withWest = { more: [WEST], listener: { nodes: ["east", "west"] } };
+const withHostB = (domain) => domain.startHost("b", "NETA.VTAMB");
+const withJoinedHostB = (domain) => withHostB(domain).linkTo(domain.hosts.get("NETA.VTAMA").address);
+const pusAt = (domain, host) =>
+  domain.hosts
+    .get(host)
+    .status()
+    .pus.map(({ name }) => name);
+const TELLERS = [0, 1];
+const TERMS = [2, 3, 4, 5];
+
+async function edited(before, after, prepare = undefined) {
+  const world = await busyDomain(fleet(before), { strict: false, prepare });
+  world.domain.edit(...fleet({ ...before, ...after }));
+  await world.domain.until(() => !world.domain.config.edits, 15_000);
+  return { ...world, at: world.domain.world.now };
+}
+
+/** Each row has the fleet before, the edit, the users that it concerns, what status names, and a teller's new name. */
+const DRAINING = [
+  [
+    "another DLUS",
+    {},
+    { node: { dlur: { server: "NETA.VTAMB" } } },
+    [...TELLERS, ...TERMS],
+    "SnaNode/east spec.dlur.server",
+  ],
+  ["a pool's node ids", {}, { terms: { nodeId: "05D29{replica:2}{pu:1}" } }, TERMS, "LuPool/terms spec.pus[0].nodeId"],
+  ["a pool's LU names", {}, { terms: { luName: "U{replica:2}{pu:1}{address:3}" } }, TERMS, "spec.pus[0].luName"],
+  ["the node id of a PU that exists once", {}, { tellers: { nodeId: "05D30002" } }, TELLERS, "spec.pus[0].nodeId"],
+  ["its name", { more: [hotStandby()] }, { tellers: { name: "TELLPU2" } }, TELLERS, "spec.pus[0].name"],
+  ["its name and node id", {}, { tellers: { name: "TELLPU2", nodeId: "05D30002" } }, TELLERS, "spec.pus[0].name"],
+  ["its LUs' names", {}, { tellers: { luName: "CASH{address:3}" } }, TELLERS, "spec.pus[0].luName", "CASH009"],
+  ["an LU in use edited out", {}, { tellers: { addresses: "2-20" } }, [0], "spec.pus[0].addresses"],
+  ["its LUs' addresses", {}, { tellers: { addresses: "21-40", firstNumber: 1 } }, TELLERS, "spec.pus[0].addresses"],
+  [
+    "a move to DLSw",
+    { node: { links: [HOSTA, dlswLink()] } },
+    { tellers: { link: "HOSTD" } },
+    TELLERS,
+    "spec.pus[0].link",
+  ],
+  [
+    "a direct PU's type",
+    { node: { links: [HOSTA, dlswLink()] }, tellers: { link: "HOSTD" } },
+    { tellers: { link: "HOSTD", puType: "2.1" } },
+    TELLERS,
+    "spec.pus[0].puType",
+  ],
+  [
+    "a DLSw link's own addresses",
+    { node: { links: [HOSTA, dlswLink()] }, tellers: { link: "HOSTD" } },
+    { node: { links: [HOSTA, dlswLink({ localMacPrefix: "4001" })] } },
+    TELLERS,
+    "spec.links[1].dlsw.localMacPrefix",
+  ],
+  ["a PU that exists once moved to another node", withWest, { tellersPool: { node: "west" } }, TELLERS, "spec.node"],
+  ["a pool moved to another node", withWest, { termsPool: { node: "west" } }, TERMS, "spec.node"],
+];
+
+const nodeOf = (before, after) => (after.node ? { ...after, node: { ...before.node, ...after.node } } : after);
+
+test.each(DRAINING)("%s lets its users stay until the deadline, and no longer", async (...row) => {
+  const [, before, after, concerned, field, teller] = row;
+  const { domain, users, expectService, at } = await edited(before, nodeOf(before, after), withJoinedHostB);
+  await expectService(teller);
+  await domain.pass(500);
+  const rows = domain.statusOf("SnaNode/east").draining.filter(({ pool }) => pool);
+  expect(rows.flatMap((each) => each.users).sort()).toEqual(
+    concerned.map((n) => `${users[n].luName} (192.0.2.1)`).sort(),
+  );
+  for (const { edit, deadline } of rows) {
+    expect(edit).toContain(field);
+    expect(Math.abs(Date.parse(deadline) - at - DEADLINE_MS)).toBeLessThan(1500);
+  }
+  const told = domain.events.filter(({ reason }) => reason === "Draining").map(({ message }) => message);
+  expect(told.join()).toContain(users[concerned[0]].luName);
+
+  await domain.pass(at + DEADLINE_MS - domain.world.now - 3000);
+  await expectService(teller);
+  await domain.settle();
+  expect(users.flatMap(({ gone }, n) => (gone ? n : []))).toEqual(concerned);
+  expect(domain.statusOf("SnaNode/east").draining).toBeUndefined();
+  users.splice(0, users.length, ...users.filter(({ gone }) => !gone));
+  await expectService(teller);
+});
+
+test.each(DRAINING)("%s is complete as soon as its users have left", async (...row) => {
+  const [, before, after, concerned, , teller] = row;
+  const { domain, users, expectService } = await edited(before, nodeOf(before, after), withJoinedHostB);
+  for (const n of concerned.toReversed()) users.splice(n, 1)[0].close();
+  await expectService(teller);
+  await domain.settle(10_000);
+  await expectService(teller);
+});
+
+test.each(DRAINING)("%s, undone while it drains, ends no session", async (...row) => {
+  const [, before, after] = row;
+  const { domain, expectService } = await edited(before, nodeOf(before, after), withJoinedHostB);
+  domain.edit(...fleet(before));
+  await domain.settle(20_000);
+  await domain.pass(DEADLINE_MS + 1000);
+  await expectService();
+});
+
+test("new logons go to the new DLUS while the PUs in use stay with the old", async () => {
+  const { domain } = await edited({}, { node: { dlur: { server: "NETA.VTAMB" } } }, withJoinedHostB);
+  await domain.pass(1000);
+  expect(pusAt(domain, "NETA.VTAMA").sort()).toEqual(["TELLERPU", "TPU000", "TPU010"]);
+  expect(pusAt(domain, "NETA.VTAMB").sort()).toEqual(["TPU001", "TPU011"]);
+  const { luName } = await domain.session();
+  expect(domain.hosts.get("NETA.VTAMB").status().lus).toMatchObject([{ name: luName, application: "ECHO" }]);
+});
+
+test("a display whose pool turns to printers stays, and the other LUs are printers at once", async () => {
+  const { domain, users } = await edited({}, { tellersPool: { type: "Printer" } });
+  expect((await domain.ask({ name: "TELLR009", type: "IBM-3287-1", features: [0, 1, 2, 3] })).ready).toBe(true);
+  expect((await domain.ask({ name: "TELLR010" })).ready).toBe(false);
+  users[0].echo("STILL HERE");
+  expect(domain.readyOf("LuPool/tellers")).toMatchObject({ status: "True", reason: "Draining" });
+});
+
+test("the new name of an LU that is still in use is refused as in use", async () => {
+  const { domain } = await edited({}, { tellers: { luName: "CASH{address:3}" } });
+  expect((await domain.ask({ name: "CASH001" })).rejections).toEqual(["DEVICE-IN-USE"]);
+});
+
+test.each([
+  [
+    "a link's name, with the PUs that name it",
+    { tellers: { link: "HOSTA" } },
+    { node: { links: [link("MAIN", "snafleet-simulator")] }, tellers: { link: "MAIN" } },
+  ],
+  [
+    "a host's name replaced by its address",
+    { tellers: { link: "HOSTA" } },
+    { node: { links: [link("HOSTA", "10.0.0.1")] } },
+  ],
+  [
+    "another DLSw peer beside the one in use",
+    { node: { links: [HOSTA, dlswLink()] }, tellers: { link: "HOSTD" } },
+    { node: { links: [HOSTA, dlswLink({ peers: ["b", "snafleet-simulator"] })] } },
+  ],
+  ["a link to another node that leads to the DLUS", {}, { node: { links: [link("HOSTA", "b")] } }],
+  [
+    "the removal of one of two links",
+    { node: { links: [HOSTA, link("HOSTB", "b")] } },
+    { node: { links: [link("HOSTB", "b")] } },
+  ],
+])("%s ends no session, even at the deadline", async (_, before, after) => {
+  const { domain, expectService } = await edited(before, after, withJoinedHostB);
+  await expectService();
+  await domain.settle(DEADLINE_MS + 5000);
+  await domain.pass(DEADLINE_MS);
+  await expectService();
+  const eeLinks = domain.config.nodes[0].links.filter(({ enterpriseExtender }) => enterpriseExtender);
+  for (const gateway of domain.gateways.values()) expect(gateway.node.links.all).toHaveLength(eeLinks.length);
+});
+
+test("a move to another host keeps the old link up for its users, and then drops it", async () => {
+  const after = { node: { links: [link("HOSTA", "b")], dlur: { server: "NETA.VTAMB" } } };
+  const { domain, host, users, expectService } = await edited({}, after, withHostB);
+  await expectService();
+  expect(domain.statusOf("SnaNode/east").draining).toContainEqual(expect.objectContaining({ link: "HOSTA" }));
+  for (const user of users.splice(0)) user.close();
+  await domain.settle(10_000);
+  expect(host.status()).toMatchObject({ links: [], pus: [] });
+  await expectService();
+});
+
+test("a forced move from a host that is gone serves logons at once, and by name once HPR has given up", async () => {
+  const { domain, host, users, expectService } = await busyDomain(fleet(), { strict: false, prepare: withHostB });
+  host.stop();
+  domain.world.attach(host.address, undefined);
+  const moved = fleet({ node: { links: [link("HOSTA", "b")], dlur: { server: "NETA.VTAMB" } } });
+  domain.edit(...moved);
+  domain.edit(...annotated(moved, "east", { "snafleet.io/force": domain.config.edits[0].id }));
+  expect(domain.config.edits).toBeUndefined();
+  await domain.settle(15_000);
+  users.splice(0);
+  await expectService();
+});
+
+test("a takeover does not wait for a renamed PU to drain", async () => {
+  const { domain, users } = await edited({ more: [hotStandby()] }, { tellers: { name: "TELLPU2" } });
+  await domain.leader.order({ action: "switchover", standby: "tellers", force: true });
+  await domain.until(() => pusAt(domain, "NETA.VTAMA").includes("TELLPU2"), 10_000);
+  expect(users[0].gone).toBe(true);
+  expect(pusAt(domain, "NETA.VTAMA")).not.toContain("TELLERPU");
+});
