@@ -6,6 +6,7 @@ import { gatewayNamedBy, outsideHostsOf, outsideLinks } from "../crds/kinds/gate
 import { ofKind } from "../crds/kinds/kinds.ts";
 import { ALL_LINK_TYPES, sharedSettings, withHosts } from "../crds/kinds/link-fields.ts";
 import type { DomainConfig } from "../protocol/domain-config.ts";
+import { withTrial } from "../protocol/edits.ts";
 import { servedBy } from "../protocol/served.ts";
 import { type ChildEndpoint, loopbackEndpoint } from "./addresses.ts";
 import { Child } from "./child.ts";
@@ -34,6 +35,17 @@ function cpNamesByHost({ nodes, pools }: DomainConfig): Map<string, string> {
   return names;
 }
 
+/** For each new host that has the CP name of one that goes, that other. The two are one simulator. */
+function replacements(before: Map<string, string>, after: Map<string, string>): Map<string, string> {
+  const going = new Map([...before].filter(([host]) => !after.has(host)).map(([host, cpName]) => [cpName, host]));
+  const replaced = new Map<string, string>();
+  for (const [host, cpName] of after) {
+    const old = before.has(host) ? undefined : going.get(cpName);
+    if (old && going.delete(cpName)) replaced.set(host, old);
+  }
+  return replaced;
+}
+
 export class Simulators {
   readonly #args: string[];
   readonly #log: Logger;
@@ -46,13 +58,21 @@ export class Simulators {
 
   /** Gives the configuration with every link led to its simulator, so that a demo never calls a real host. */
   async standIn(config: DomainConfig): Promise<DomainConfig> {
-    const wanted = cpNamesByHost(config);
+    const [wanted, tried] = [cpNamesByHost(config), cpNamesByHost(withTrial(config))];
+    const onTrial = replacements(wanted, tried);
+    for (const [host, cpName] of tried) if (!wanted.has(host) && !onTrial.has(host)) wanted.set(host, cpName);
     if (wanted.size > MAX_SIMULATORS) {
       throw new Error(`the links name ${wanted.size} hosts, and the demo simulates at most ${MAX_SIMULATORS}`);
     }
+    const cpNames = new Map([...this.#running].map(([host, { cpName }]) => [host, cpName]));
+    for (const [host, old] of replacements(cpNames, wanted)) {
+      const simulator = this.#running.get(old);
+      if (simulator) this.#running.set(host, simulator).delete(old);
+    }
     const earlier = new Map(this.#running);
     for (const [host, { cpName, child }] of earlier) {
-      if (wanted.get(host) === cpName) continue;
+      // A link that is no longer defined may still drain.
+      if (wanted.has(host) ? wanted.get(host) === cpName : config.redefined) continue;
       await child.stop();
       this.#running.delete(host);
     }
@@ -64,11 +84,13 @@ export class Simulators {
       this.#running.set(host, { cpName, endpoint, child });
     }
     const redirected = structuredClone(config);
+    const simulatorFor = (host: string) => this.#running.get(onTrial.get(host) ?? host);
     const standIn = (host: string) =>
-      gatewayNamedBy(host) ? host : (this.#running.get(host.toLowerCase())?.endpoint.address ?? "");
-    for (const node of redirected.nodes) node.links = node.links.map((link) => withHosts(link, standIn));
+      gatewayNamedBy(host) ? host : (simulatorFor(host.toLowerCase())?.endpoint.address ?? "");
+    const nodes = [...redirected.nodes, ...(redirected.trial?.nodes ?? [])];
+    for (const node of nodes) node.links = node.links.map((link) => withHosts(link, standIn));
     // The demo picks every address, so the manifests' ranges cannot name them.
-    for (const node of redirected.nodes) {
+    for (const node of nodes) {
       const { inboundLinks, connectionNetwork } = node;
       for (const { field, shared } of ALL_LINK_TYPES) {
         const settings = sharedSettings(node, field);

@@ -1498,10 +1498,16 @@ spec:
                         description: The gateway that drains.
                         type: string
                       pool:
-                        description: Or the LuPool that was removed.
+                        description: Or the LuPool that was removed, or whose PUs or LUs were redefined.
                         type: string
                         maxLength: 63
                         pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      link:
+                        description: Or the link that was removed or replaced.
+                        type: string
+                      edit:
+                        description: With the reason Edit, the resources and fields that were edited.
+                        type: string
                       reason:
                         type: string
                         enum:
@@ -1510,6 +1516,7 @@ spec:
                           - Rollout
                           - Eviction
                           - PoolRemoved
+                          - Edit
                         description: Why. An Order is `snafleet drain`.
                       since:
                         type: string

@@ -5115,11 +5115,19 @@ spec:
                       description: When the sessions that are left end.
                       format: date-time
                       type: string
+                    edit:
+                      description: With the reason Edit, the resources and fields
+                        that were edited.
+                      type: string
                     gateway:
                       description: The gateway that drains.
                       type: string
+                    link:
+                      description: Or the link that was removed or replaced.
+                      type: string
                     pool:
-                      description: Or the LuPool that was removed.
+                      description: Or the LuPool that was removed, or whose PUs or
+                        LUs were redefined.
                       maxLength: 63
                       pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?([.][a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                       type: string
@@ -5138,6 +5146,7 @@ spec:
                       - Rollout
                       - Eviction
                       - PoolRemoved
+                      - Edit
                       type: string
                     sessions:
                       description: Those that are left, with the ones that it passes

@@ -10,7 +10,8 @@
 //
 // A node id is connected at most once. A second call from the same MAC address replaces the first, and one from another
 // address is refused. A connected controller always runs by the plan that the configuration now gives it: when that
-// plan changes, the gateway hangs up, and the controller must call again.
+// plan changes, the gateway hangs up, and the controller must call again. Only a new DLUS waits, until the controller
+// has no session or the fleet's drain deadline has passed.
 
 import { isDeepStrictEqual } from "node:util";
 import type { ControllerReport } from "../../crds/kinds/downstream.ts";
@@ -46,6 +47,8 @@ export class Downstream implements Workload {
   /** The PUs that this gateway was fenced from when `#offers` was worked out, so that `review` sees a change. */
   #fenced = "";
   #answering = false;
+  /** The controllers that are passed through to a DLUS that is no longer the node's, and since when. */
+  #retiring = new Map<Controller, number>();
 
   constructor(
     private readonly node: AppnNode,
@@ -96,14 +99,29 @@ export class Downstream implements Workload {
       any: all.some((each) => this.#canServe(each)),
       unique: all.some((each) => this.#isOnlyHere(each)),
     };
+    const retiring = this.#retiring;
+    this.#retiring = new Map();
     for (const controller of [...this.#controllers.values()]) {
       const { plan, circuit, passed } = controller;
-      if (circuit.local.mac !== mac || !isDeepStrictEqual(plan, this.#planFor(plan.nodeId)))
+      const wanted = this.#planFor(plan.nodeId);
+      if (wanted?.server !== plan.server) this.#retiring.set(controller, retiring.get(controller) ?? this.timers.now());
+      if (circuit.local.mac !== mac || !isDeepStrictEqual(plan, { ...wanted, server: plan.server }))
         controller.hangUp(new Failure(0, "its definition has changed"));
       else if (this.#poolDisplacedBy(plan)) controller.hangUp(new Failure(0, "a LuPool now has its node id"));
       else if (!this.#canServe(plan) && !controller.holdsLus)
         controller.hangUp(new Failure(0, "its host LUs have left this gateway"));
       else if (passed) passed.backupServer = this.backupServer;
+    }
+    this.#retire();
+  }
+
+  #retire(): void {
+    const drainMs = (this.#domain?.fleets?.[this.#config?.name ?? ""]?.drainSeconds ?? 0) * 1000;
+    for (const [controller, since] of this.#retiring) {
+      const isInUse = [...(controller.passed?.passed.values() ?? [])].some(({ session }) => session);
+      if (isInUse && this.timers.now() < since + drainMs) continue;
+      this.#retiring.delete(controller);
+      controller.hangUp(new Failure(0, "its definition has changed"));
     }
   }
 
@@ -114,10 +132,13 @@ export class Downstream implements Workload {
 
   review(): void {
     for (const controller of this.#controllers.values()) controller.review();
+    this.#retire();
     if (this.#config?.downstream && this.hostLus.fenced.join() !== this.#fenced) this.#reconsider();
   }
 
-  forget({ name, plan }: Controller): void {
+  forget(controller: Controller): void {
+    const { name, plan } = controller;
+    this.#retiring.delete(controller);
     this.#controllers.delete(plan.nodeId);
     if (!plan.implicit) this.#byName.delete(name);
   }

@@ -41,6 +41,8 @@ export interface HeldPu {
   pu: PhysicalUnit;
   link?: PuLink;
   groups: LuGroup[];
+  /** What the configuration last put on the PU. */
+  shares: Share[];
   /** Set while the PU retires. Its successor has its name or node id, and so waits for it. */
   retiring?: { successor?: Share };
 }
@@ -156,6 +158,7 @@ export class Inventory {
       byKey,
       linkNamed,
     );
+    for (const held of retiring) if (held.retiring?.successor) kept.push(...this.#reopen(held));
     this.groups.push(...kept);
     for (const group of kept)
       if (byKey.get(puKey(group.pu.definition))?.pu === group.pu) this.#held.get(group.pu)?.groups.push(group);
@@ -197,40 +200,65 @@ export class Inventory {
   #fill(shares: Share[], byKey: Map<string, HeldPu>, linkNamed: LinkLookup): void {
     const retiring = new Map(this.#members);
     const reserved = new Map([...retiring.values()].map((member) => [member.lu.name, member]));
-    const groups = new Map<HeldPu, LuGroup[]>();
+    const isFree = (lu: DependentLu, name: string) => {
+      const obstacle = retiring.get(lu) ?? reserved.get(name);
+      if (obstacle) this.#inTheWay.set(name, obstacle);
+      return !obstacle;
+    };
     this.groups = [];
     this.#inTheWay = new Map();
-    for (const share of shares) {
-      const { pool, definition, key, link, lus } = share;
-      const held = byKey.get(key) ?? { pu: this.dlur.addPu(definition, new Failure(0, "it is new")), groups: [] };
-      const { pu } = held;
-      byKey.set(key, held);
-      this.#held.set(pu, Object.assign(held, { link: linkNamed(link), retiring: undefined }));
+    for (const [key, own] of Map.groupBy(shares, ({ key }) => key)) {
+      const { definition, link } = own.at(-1) as Share;
+      const pu = byKey.get(key)?.pu ?? this.dlur.addPu(definition, new Failure(0, "it is new"));
       if (pu instanceof DlurPu) pu.backupServer = definition.backupServer;
-      pu.dynamic = (groups.has(held) && pu.dynamic) || pool.definition === "Dynamic";
-      const members: PooledLu[] = [];
-      for (const [role, part] of Map.groupBy(lus, ({ type, partner }) => (partner ? "Partner" : type))) {
-        const group = new LuGroup(pool, pu, role, link);
-        this.groups.push(group);
-        groups.set(held, [...(groups.get(held) ?? []), group]);
-        for (const each of part) {
-          const [lu, name] = [pu.lu(each.address), share.nameOf(each)];
-          const obstacle = retiring.get(lu) ?? reserved.get(name);
-          if (obstacle) {
-            this.#inTheWay.set(name, obstacle);
-            continue;
-          }
-          const member = this.#removed.get(lu) ?? new PooledLu(lu, group);
-          if (this.dlur.findConfigured(name) !== lu) this.dlur.rename(lu, name, lu.hostName);
-          member.unpair();
-          this.#members.set(lu, member);
-          group.add(member);
-          members.push(member);
-        }
-      }
-      pairUp(members, lus);
+      pu.dynamic = own.some(({ pool }) => pool.definition === "Dynamic");
+      const held = Object.assign(byKey.get(key) ?? { pu }, {
+        link: linkNamed(link),
+        shares: own,
+        groups: [] as LuGroup[],
+        retiring: undefined,
+      });
+      byKey.set(key, held);
+      this.#held.set(pu, held);
     }
-    for (const [held, own] of groups) held.groups = own;
+    for (const share of shares) {
+      const held = byKey.get(share.key) as HeldPu;
+      const groups = this.#groupsOn(held.pu, share, isFree);
+      held.groups.push(...groups);
+      this.groups.push(...groups);
+    }
+  }
+
+  /** Offers the idle LUs of a closed PU again, since a later edit has given it a successor that waits for it. */
+  #reopen(held: HeldPu): LuGroup[] {
+    if (!held.groups.some(({ retiring }) => retiring === "closed")) return [];
+    const isFree = (lu: DependentLu, name: string) =>
+      !this.#members.has(lu) && !this.#members.has(this.dlur.findConfigured(name) ?? lu);
+    const made = held.shares.flatMap((share) => this.#groupsOn(held.pu, share, isFree));
+    const groups = made.filter(({ members }) => members.size > 0).map((group) => group.asLastResort());
+    held.groups.push(...groups);
+    return groups;
+  }
+
+  #groupsOn(pu: PhysicalUnit, share: Share, isFree: (lu: DependentLu, name: string) => boolean): LuGroup[] {
+    const members: PooledLu[] = [];
+    const byRole = Map.groupBy(share.lus, ({ type, partner }) => (partner ? "Partner" : type));
+    const groups = [...byRole].map(([role, part]) => {
+      const group = new LuGroup(share.pool, pu, role, share.link);
+      for (const each of part) {
+        const [lu, name] = [pu.lu(each.address), share.nameOf(each)];
+        if (!isFree(lu, name)) continue;
+        const member = this.#removed.get(lu) ?? new PooledLu(lu, group);
+        if (this.dlur.findConfigured(name) !== lu) this.dlur.rename(lu, name, lu.hostName);
+        member.unpair();
+        this.#members.set(lu, member);
+        group.add(member);
+        members.push(member);
+      }
+      return group;
+    });
+    pairUp(members, share.lus);
+    return groups;
   }
 }
 

@@ -18,12 +18,15 @@ import type { Obstacle, TrialParts } from "./obstacle.ts";
 import type { TrialLinks } from "./trial-links.ts";
 
 const ON_TRIAL = new Failure(0, "it is only on trial");
+const ACTIVATION_MS = 5000;
 
 /** One PU as the edit would have it. */
 interface Question {
   shares: [Share, ...Share[]];
   /** The running PU with its node id. */
   earlier?: HeldPu;
+  /** When that was first seen not to be active. */
+  downSince?: number;
   /** The PU that asks the host, once its link is up. */
   probe?: PhysicalUnit;
 }
@@ -43,9 +46,8 @@ export class TrialPus {
     wanted: DomainConfig,
     shares: Share[],
   ) {
-    const byNodeId = new Map([...parts.inventory.held].map((held) => [held.pu.definition.nodeId, held]));
     this.#open = [...Map.groupBy(shares, ({ key }) => key).values()].flatMap(([first, ...rest]) =>
-      first ? { shares: [first, ...rest], earlier: byNodeId.get(first.definition.nodeId) } : [],
+      first ? { shares: [first, ...rest] } : [],
     );
     const [before, after] = [running, wanted].map(({ nodes }) => nodes.find(({ name }) => name === parts.self.node));
     const isNew = before?.dlurServer !== after?.dlurServer && parts.dlur.pipes.has(before?.dlurServer ?? "");
@@ -54,7 +56,15 @@ export class TrialPus {
 
   /** Takes every open question a step further, and gives the first that the host has refused, or else not answered. */
   obstacle(): Obstacle | undefined {
-    const obstacles = this.#open.map((question) => this.#ask(question));
+    // An earlier edit's PU may take over from one that has drained, in mid-trial.
+    const byNodeId = new Map([...this.parts.inventory.held].map((held) => [held.pu.definition.nodeId, held]));
+    for (const question of this.#open) {
+      const earlier = byNodeId.get(question.shares[0].definition.nodeId);
+      if (earlier === question.earlier) continue;
+      question.probe?.withhold(ON_TRIAL);
+      Object.assign(question, { earlier, probe: undefined, downSince: undefined });
+    }
+    const obstacles = this.#open.map((question) => this.#awaitRunning(question) ?? this.#ask(question));
     for (const [n, { probe }] of this.#open.entries()) if (!obstacles[n]) probe?.withhold(ON_TRIAL);
     this.#open = this.#open.filter((_, n) => obstacles[n]);
     if (this.#newServer && this.#anyLinkLeads) obstacles.unshift(this.#pipeTo(this.#newServer, []));
@@ -72,6 +82,20 @@ export class TrialPus {
     const { links } = this.parts;
     const entries = [...links.all, ...links.beside];
     return links.linked || entries.some(({ link }) => link.state !== "stopped");
+  }
+
+  /** Nothing is asked of a PU that does not work today, so one that is only being activated gets a moment for that. */
+  #awaitRunning(question: Question): Obstacle | undefined {
+    const { earlier, shares } = question;
+    if (!earlier || earlier.pu.active || !shares.some(({ pool }) => this.#isEdited(pool))) return undefined;
+    const now = this.parts.node.environment.timers.now();
+    question.downSince ??= now;
+    const answer = `PU ${earlier.pu.definition.name} is not active`;
+    return now < question.downSince + ACTIVATION_MS ? { tags: [], answer } : undefined;
+  }
+
+  #isEdited(pool: Share["pool"]): boolean {
+    return this.running.trial?.pools.includes(pool) ?? false;
   }
 
   #ask(question: Question): Obstacle | undefined {
@@ -138,7 +162,7 @@ export class TrialPus {
     const nodeId = hex(definition.nodeId, 8);
     if (ACTIVE_ELSEWHERE.has(trouble.sense >>> 16)) {
       const { earlier } = question;
-      if (this.#isOurs(question)) return earlier && this.#ofLus(earlier, shares);
+      if (earlier) return this.#ofLus(earlier, shares);
       // The name may be what is active, so the host is asked about the node id alone.
       const standIn = `T${nodeId.slice(1)}`;
       if (probe.definition.name !== standIn && !definition.direct) {
@@ -146,6 +170,7 @@ export class TrialPus {
         question.probe = this.#probe({ ...definition, name: standIn }, shares);
         return { tags, answer: `${trouble}` };
       }
+      if (this.#isOurs(question)) return undefined;
     }
     const answer = `node id ${nodeId} was not activated: ${trouble}`.replaceAll(probe.definition.name, definition.name);
     return { tags, answer, refused: trouble.sense !== 0 };
@@ -167,7 +192,7 @@ export class TrialPus {
   #ofLus({ pu, groups }: HeldPu, shares: Question["shares"]): Obstacle | undefined {
     const [{ definition }] = shares;
     const present = new Map(groups.flatMap(({ members }) => [...members].map(({ lu }) => [lu.address, lu] as const)));
-    for (const share of shares.filter(({ pool }) => this.running.trial?.pools.includes(pool))) {
+    for (const share of shares.filter(({ pool }) => this.#isEdited(pool))) {
       const tags = [Tag.lus(share.pool.name, share.entry), Tag.pu(share.pool.name, share.entry)];
       const isDynamic = share.pool.definition === "Dynamic";
       const added = share.lus.filter(({ address }) => present.get(address)?.dynamic !== isDynamic);

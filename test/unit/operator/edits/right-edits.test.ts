@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { dlswLink, hotStandby, link, snaNode } from "../../../support/samples/resources.ts";
+import { addController, branchOf, withDownstream } from "../../../support/virtual/branches.ts";
 import { annotated, busyDomain, DEADLINE_MS, fleet } from "../../../support/virtual/edited-examples.ts";
 
 const HOSTA = link("HOSTA", "snafleet-simulator");
@@ -193,4 +194,24 @@ test("a takeover does not wait for a renamed PU to drain", async () => {
   await domain.until(() => pusAt(domain, "NETA.VTAMA").includes("TELLPU2"), 10_000);
   expect(users[0].gone).toBe(true);
   expect(pusAt(domain, "NETA.VTAMA")).not.toContain("TELLERPU");
+});
+
+test("a PU that still drains is given out again when a later edit has to wait for it", async () => {
+  const { domain, expectService } = await edited({}, { tellers: { name: "TELLPU2", nodeId: "05D30002" } });
+  domain.edit(...fleet({ tellers: { nodeId: "05D30003" } }));
+  await domain.until(() => !domain.config.edits, 15_000);
+  await expectService();
+});
+
+test("a controller that is passed through stays with the old DLUS until the deadline", async () => {
+  const node = { replicas: 1, ...withDownstream({ template: { mode: "Passthrough" } }) };
+  const { domain } = await busyDomain(fleet({ node }), { strict: false, prepare: withJoinedHostB });
+  const controller = addController(branchOf({ world: domain.world, gateways: [...domain.gateways.values()] }), 0);
+  await domain.until(() => controller.device.inSession);
+  const isAt = (host) => pusAt(domain, host).some((name) => !/^T[PE]/.test(name));
+  domain.edit(...fleet({ node: { ...node, dlur: { server: "NETA.VTAMB" } } }));
+  await domain.until(() => !domain.config.edits, 15_000);
+  await domain.pass(DEADLINE_MS - 2000);
+  expect([isAt("NETA.VTAMA"), isAt("NETA.VTAMB"), controller.device.inSession]).toEqual([true, false, true]);
+  await domain.until(() => isAt("NETA.VTAMB") && !isAt("NETA.VTAMA"));
 });

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { FIRST_RETRY_MS } from "../../../../operator/edits/edit-controller.ts";
 import { parseDefinitions } from "../../../../simulator/vtam/definitions.ts";
 import { ATM_PU, dlswLink, hotStandby, link, luPool, snaNode } from "../../../support/samples/resources.ts";
+import { EditedDomain } from "../../../support/virtual/edited-domain.ts";
 import { annotated, busyDomain, fleet, vtamFor } from "../../../support/virtual/edited-examples.ts";
 
 const HOSTA = link("HOSTA", "snafleet-simulator");
@@ -282,9 +283,9 @@ describe("an edit that is held back", () => {
 });
 
 test("a domain that is broken in three ways is mended one field at a time", async () => {
-  const { domain } = await busyDomain();
+  const domain = new EditedDomain();
+  domain.startHost("snafleet-simulator", "NETA.VTAMA", vtamFor(fleet()));
   const broken = { node: { links: [link("HOSTA", "nowhere")], ...TYPO.node }, tellers: { nodeId: "05D30009" } };
-  domain.edit();
   domain.edit(...fleet(broken));
   await domain.pass(5000);
   for (const step of [{ ...broken, ...TYPO }, { tellers: broken.tellers }, {}]) {
