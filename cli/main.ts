@@ -24,6 +24,7 @@ const FIRST_COMMANDS: Commands = {
   explain: () => import("./commands/explain.ts"),
   report: () => import("./commands/report.ts"),
   validate: () => import("./commands/validate.ts"),
+  diff: () => import("./commands/diff.ts"),
   import: () => import("./commands/import.ts"),
   vtam: () => import("./commands/vtam.ts"),
   connect: () => import("./commands/connect.ts"),

@@ -165,7 +165,7 @@ export class Gateway {
       this.#unapplied = { revision: config.revision, cause: (error as Error).message.slice(0, MAX_CAUSE_LENGTH) };
       if (isBegun) {
         this.#applyParts(earlier ?? NOTHING);
-        this.inventory.sweep();
+        this.#sweep();
       }
       throw error;
     }
@@ -173,7 +173,7 @@ export class Gateway {
     this.#unapplied = undefined;
     this.fencing.apply(config);
     this.drain.apply(config);
-    this.inventory.sweep();
+    this.#sweep();
     this.#trial.apply(config);
     this.#review.expire();
   }
@@ -211,12 +211,18 @@ export class Gateway {
     this.services.apply(config);
   }
 
+  /** A controller that has lost its last host LU here must call another gateway. */
+  #sweep(): void {
+    this.inventory.sweep();
+    this.downstream.reconsider();
+  }
+
   /** Gives what has drained after an edit its new definition. A PU goes before its link, so that it can take leave. */
   #retire(): void {
     const config = this.#config;
     const reapply = () => {
       if (config) this.#applyParts(config);
-      this.inventory.sweep();
+      this.#sweep();
     };
     if (this.inventory.retirements.review(this.#drainMs)) reapply();
     if (this.links.retire(this.#drainMs, () => this.drain.left > 0)) reapply();

@@ -93,6 +93,11 @@ export class ServedDomain implements AdminDomain {
     return this.#replica.manager.gateways(this.namespace);
   }
 
+  recorded() {
+    const { config, inForce = [] } = this.record.config ?? {};
+    return config && { config, inForce, image: this.#replica.settings.image, resources: this.view.resources() };
+  }
+
   usage() {
     return this.#replica.manager.usage(this.namespace);
   }

@@ -14,6 +14,7 @@ export async function serveStatus(supervisor: Supervisor, eventLog: EventLog, po
   const isReady = () => isInService(supervisor.status().resources);
   const domain: AdminDomain = {
     status: () => supervisor.status(),
+    recorded: () => supervisor.recorded(),
     usage: () => supervisor.usage,
     whyAbsent: (node, replica) => supervisor.whyAbsent(node, replica),
     events: async () => eventLog.events,

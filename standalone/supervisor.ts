@@ -167,6 +167,11 @@ export class Supervisor {
     }
   }
 
+  recorded() {
+    const { domain, resources = [] } = this.#applied ?? {};
+    return domain && { config: domain.config, inForce: domain.inForce, resources };
+  }
+
   get usage() {
     return this.#manager.usage(DOMAIN);
   }

@@ -35,6 +35,7 @@ CP, PU, LU and pool names share one name space in a domain, and node ids another
 | A pool is on a LenNode | The pool is refused | \`Conflict\` |
 | An edit would break another running resource | The edit is refused | \`Conflict\` |
 | A node, link or pool that a resource names does not exist | The resource, or the edit that brings in the name, waits. A listener serves the pools that do exist | \`MissingReference\` |
+| An edit could take a link, a pipe or a PU down | It is [tried at the host](edits.md) first, and held back if that refuses it | \`Trying\`, \`HeldBack\` |
 | A TLS Secret is absent or unusable | A new listener waits. A running one keeps its certificate | \`MissingReference\`, \`Invalid\` |
 | The domain would pass 2,000,000 LUs at the largest replica counts, 900 kB of configuration or 900 kB of certificates | The resource is refused | \`TooLarge\` |
 
@@ -51,6 +52,7 @@ A resource that is in force has one of these reasons. Its message names the gate
 | True | \`Standby\` | The node or pool waits for a link to be needed, to be started by an operator, or to be called |
 | True | \`Scaling\` | It serves, while gateways that were [just added](scaling.md#while-it-grows) start |
 | False | \`GatewayDown\`, \`Configuring\` | A gateway is not running, or has yet to apply the edit |
+| False | \`NotApplied\` | A gateway could not apply the configuration, and keeps the last one |
 | False | \`LinkDown\`, \`ServerDown\`, \`DlurDown\` | A gateway has no link, no CP-CP sessions or no DLUR pipe |
 | False | \`PuInactive\`, \`NoLus\` | The host has not activated a PU, or any of the LUs |
 | False | \`NoFreeLus\` | A listener has no LU for a new display, because all are in use or out of service |

@@ -77,7 +77,7 @@ export class Downstream implements Workload {
     this.#config = own;
     this.#domain = domain;
     this.hostLus.apply(domain, own?.downstream);
-    this.#reconsider();
+    this.reconsider();
     if (own?.downstream && !this.#answering) this.#startAnswering();
   }
 
@@ -91,7 +91,8 @@ export class Downstream implements Workload {
     });
   }
 
-  #reconsider(): void {
+  /** Hangs up on the controllers that can no longer be served as they are. */
+  reconsider(): void {
     const { mac, controllers = [], template } = this.#config?.downstream ?? {};
     this.#fenced = this.hostLus.fenced.join();
     const all = [...controllers, ...(template ? [template] : [])];
@@ -133,7 +134,7 @@ export class Downstream implements Workload {
   review(): void {
     for (const controller of this.#controllers.values()) controller.review();
     this.#retire();
-    if (this.#config?.downstream && this.hostLus.fenced.join() !== this.#fenced) this.#reconsider();
+    if (this.#config?.downstream && this.hostLus.fenced.join() !== this.#fenced) this.reconsider();
   }
 
   forget(controller: Controller): void {

@@ -27,7 +27,7 @@ import { Failure } from "../../sna/formats/sense.ts";
 import type { DirectLink } from "../../sna/peripheral/circuit.ts";
 import { LuGroup, PooledLu, pairUp } from "./lu-group.ts";
 import { Retirements } from "./retirements.ts";
-import { puKey, type Share, sharesOf } from "./shares.ts";
+import { type PuShare, puKey, sharesOf } from "./shares.ts";
 
 /** What a PU needs of the link that it depends on. */
 export interface PuLink {
@@ -42,18 +42,18 @@ export interface HeldPu {
   link?: PuLink;
   groups: LuGroup[];
   /** What the configuration last put on the PU. */
-  shares: Share[];
+  shares: PuShare[];
   /** Set while the PU retires. Its successor has its name or node id, and so waits for it. */
-  retiring?: { successor?: Share };
+  retiring?: { successor?: PuShare };
 }
 
 const isInUse = ({ groups }: HeldPu) => groups.some(({ inUse }) => inUse > 0);
 
-const clashes = ({ definition: one }: PhysicalUnit, { definition: other }: Share) =>
+const clashes = ({ definition: one }: PhysicalUnit, { definition: other }: PuShare) =>
   one.name === other.name || one.nodeId === other.nodeId;
 
 /** Whether a PU can go on as that share's, which has its key, with no break in its sessions. */
-export function carriesOn({ pu, link }: HeldPu, { definition }: Share, next: PuLink | undefined): boolean {
+export function carriesOn({ pu, link }: HeldPu, { definition }: PuShare, next: PuLink | undefined): boolean {
   if (definition.direct) return next === link;
   const keepsServer = pu.server === definition.server || pu.server === definition.backupServer;
   return keepsServer && (!next || next === link || next.state === "up");
@@ -62,7 +62,7 @@ export function carriesOn({ pu, link }: HeldPu, { definition }: Share, next: PuL
 export class Inventory {
   groups: LuGroup[] = [];
   /** The shares whose PUs wait for one that retires. */
-  waiting: Share[] = [];
+  waiting: PuShare[] = [];
   /** An edit may have left PUs at other gateways, which the host is about to release to this one. */
   redefining = false;
   readonly retirements: Retirements;
@@ -146,7 +146,7 @@ export class Inventory {
       kept.push(...remnants.map((group) => group.remnant(stays)));
     }
 
-    const waits = (share: Share) => !byKey.has(share.key) && retiring.some(({ pu }) => clashes(pu, share));
+    const waits = (share: PuShare) => !byKey.has(share.key) && retiring.some(({ pu }) => clashes(pu, share));
     this.redefining = config.redefined !== undefined;
     this.waiting = shares.filter(waits);
     this.#unwanted = unwanted;
@@ -197,7 +197,7 @@ export class Inventory {
   }
 
   /** Makes the groups of these shares, without the LUs whose addresses or names retiring LUs still have. */
-  #fill(shares: Share[], byKey: Map<string, HeldPu>, linkNamed: LinkLookup): void {
+  #fill(shares: PuShare[], byKey: Map<string, HeldPu>, linkNamed: LinkLookup): void {
     const retiring = new Map(this.#members);
     const reserved = new Map([...retiring.values()].map((member) => [member.lu.name, member]));
     const isFree = (lu: DependentLu, name: string) => {
@@ -208,7 +208,7 @@ export class Inventory {
     this.groups = [];
     this.#inTheWay = new Map();
     for (const [key, own] of Map.groupBy(shares, ({ key }) => key)) {
-      const { definition, link } = own.at(-1) as Share;
+      const { definition, link } = own.at(-1) as PuShare;
       const pu = byKey.get(key)?.pu ?? this.dlur.addPu(definition, new Failure(0, "it is new"));
       if (pu instanceof DlurPu) pu.backupServer = definition.backupServer;
       pu.dynamic = own.some(({ pool }) => pool.definition === "Dynamic");
@@ -240,7 +240,7 @@ export class Inventory {
     return groups;
   }
 
-  #groupsOn(pu: PhysicalUnit, share: Share, isFree: (lu: DependentLu, name: string) => boolean): LuGroup[] {
+  #groupsOn(pu: PhysicalUnit, share: PuShare, isFree: (lu: DependentLu, name: string) => boolean): LuGroup[] {
     const members: PooledLu[] = [];
     const byRole = Map.groupBy(share.lus, ({ type, partner }) => (partner ? "Partner" : type));
     const groups = [...byRole].map(([role, part]) => {
@@ -268,7 +268,7 @@ function isDefined({ definition: { name, nodeId } }: PhysicalUnit, config: Domai
 }
 
 /** The PU's LUs in use to which these shares give another name or type, or no place at all. */
-function redefinedIn({ groups }: HeldPu, shares: Share[]): Set<PooledLu> {
+function redefinedIn({ groups }: HeldPu, shares: PuShare[]): Set<PooledLu> {
   const wanted = new Map(shares.flatMap((share) => share.lus.map((lu) => [lu.address, { share, lu }] as const)));
   const isRedefined = ({ lu, group }: PooledLu) => {
     const now = wanted.get(lu.address);

@@ -9,7 +9,7 @@ import { type GatewayId, pusHeldBy } from "../../protocol/placement.ts";
 import { lusOf } from "../../protocol/pool-lus.ts";
 import type { PuDefinition } from "../../sna/dependent/physical-unit.ts";
 
-export interface Share {
+export interface PuShare {
   pool: PoolConfig;
   /** The entry's place in the pool. */
   entry: number;
@@ -26,7 +26,7 @@ export interface Share {
 export const puKey = ({ name, nodeId, direct, server }: PuDefinition) =>
   `${name} ${nodeId} ${direct?.puType ?? server}`;
 
-export function sharesOf(config: DomainConfig, self: GatewayId): Share[] {
+export function sharesOf(config: DomainConfig, self: GatewayId): PuShare[] {
   const { dlurServer, dlurBackupServer, links = [] } = config.nodes.find(({ name }) => name === self.node) ?? {};
   return poolsInService(config).flatMap((pool) =>
     pool.pus.flatMap((entry, place) => {
@@ -35,7 +35,7 @@ export function sharesOf(config: DomainConfig, self: GatewayId): Share[] {
       const direct = carries(linkNamed(links, entry.link)).directPus ? { puType: entry.puType ?? "2.0" } : undefined;
       const server = direct ? "" : (entry.dlurServer ?? dlurServer ?? "");
       const backupServer = server === dlurServer ? dlurBackupServer : undefined;
-      return held.map((pu): Share => {
+      return held.map((pu): PuShare => {
         const values = { replica: self.replica, pu };
         const nodeId = Number.parseInt(expandTemplate(entry.nodeId, values), 16);
         const definition = { name: expandTemplate(entry.name, values), nodeId, server, backupServer, direct };

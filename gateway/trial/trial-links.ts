@@ -6,7 +6,7 @@ import { Tag } from "../../protocol/edits.ts";
 import { holderOfAddress } from "../links/drivers.ts";
 import type { DefinedLink } from "../links/link.ts";
 import { hasParallel } from "../links/retiring-links.ts";
-import type { Share } from "../pools/shares.ts";
+import type { PuShare } from "../pools/shares.ts";
 import type { Obstacle, TrialParts } from "./obstacle.ts";
 
 interface WantedLink {
@@ -30,7 +30,7 @@ export class TrialLinks {
   constructor(
     private readonly parts: TrialParts,
     wanted: DomainConfig,
-    shares: Share[],
+    shares: PuShare[],
   ) {
     const { links, self, node } = parts;
     this.#node = wanted.nodes.find(({ name }) => name === self.node);

@@ -13,7 +13,7 @@ import type { PhysicalUnit, PuDefinition } from "../../sna/dependent/physical-un
 import { hex } from "../../sna/formats/bytes.ts";
 import { Failure } from "../../sna/formats/sense.ts";
 import type { HeldPu } from "../pools/inventory.ts";
-import { puKey, type Share } from "../pools/shares.ts";
+import { type PuShare, puKey } from "../pools/shares.ts";
 import type { Obstacle, TrialParts } from "./obstacle.ts";
 import type { TrialLinks } from "./trial-links.ts";
 
@@ -22,7 +22,7 @@ const ACTIVATION_MS = 5000;
 
 /** One PU as the edit would have it. */
 interface Question {
-  shares: [Share, ...Share[]];
+  shares: [PuShare, ...PuShare[]];
   /** The running PU with its node id. */
   earlier?: HeldPu;
   /** When that was first seen not to be active. */
@@ -44,7 +44,7 @@ export class TrialPus {
     private readonly links: TrialLinks,
     private readonly running: DomainConfig,
     wanted: DomainConfig,
-    shares: Share[],
+    shares: PuShare[],
   ) {
     this.#open = [...Map.groupBy(shares, ({ key }) => key).values()].flatMap(([first, ...rest]) =>
       first ? { shares: [first, ...rest] } : [],
@@ -94,7 +94,7 @@ export class TrialPus {
     return now < question.downSince + ACTIVATION_MS ? { tags: [], answer } : undefined;
   }
 
-  #isEdited(pool: Share["pool"]): boolean {
+  #isEdited(pool: PuShare["pool"]): boolean {
     return this.running.trial?.pools.includes(pool) ?? false;
   }
 
@@ -210,13 +210,13 @@ export class TrialPus {
 }
 
 /** Whether a client could have any of these LUs of an active PU. An LU with a model may exist only by our report. */
-function hasLus(pu: PhysicalUnit, { pool }: Share, lus: Share["lus"]): boolean {
+function hasLus(pu: PhysicalUnit, { pool }: PuShare, lus: PuShare["lus"]): boolean {
   if (pool.definition === "Dynamic" && pu.takesReports) return true;
   const active = new Set([...pu.lus].flatMap((lu) => (lu.active && lu.model === undefined ? lu.address : [])));
   return lus.length === 0 || lus.some(({ address }) => active.has(address));
 }
 
-function noLus({ definition: { name } }: PhysicalUnit, { pool }: Share): string {
+function noLus({ definition: { name } }: PhysicalUnit, { pool }: PuShare): string {
   return pool.definition === "Dynamic"
     ? `the host offers no dynamic LUs on PU ${name}: its definition needs LUGROUP and LUSEED`
     : `the host has activated none of the new LUs of PU ${name}`;

@@ -4,6 +4,7 @@ export const API_ROOT = "/api/v1/";
 export const STATUS_PATH = `${API_ROOT}status`;
 export const OVERVIEW_PATH = `${API_ROOT}overview`;
 export const HISTORY_PATH = `${API_ROOT}history`;
+export const RECORD_PATH = `${API_ROOT}record`;
 export const EVENTS_PATH = `${API_ROOT}events`;
 /** These pass a question on to one gateway. */
 export const GATEWAY_PATHS = {

@@ -8,6 +8,7 @@ import type { QuorumStatus } from "../manager/quorum.ts";
 import type { WhyAbsent } from "../status/gateways.ts";
 import type { DomainUsage } from "../tracking/usage.ts";
 import type { DomainEvent } from "./api.ts";
+import type { ServedRecord } from "./record-route.ts";
 
 export interface DomainSnapshot {
   managers: QuorumStatus;
@@ -21,6 +22,8 @@ export interface DomainSnapshot {
 
 export interface AdminDomain {
   status(): DomainSnapshot;
+  /** What is in force, and the resources as they are written. */
+  recorded(): Pick<ServedRecord, "config" | "inForce" | "image" | "resources"> | undefined;
   usage(): DomainUsage | undefined;
   whyAbsent: WhyAbsent;
   /** The domain's events, newest first. */

@@ -31,6 +31,7 @@ import { addGatewayRoutes } from "./gateway-routes.ts";
 import { History } from "./history.ts";
 import { addOrderRoute } from "./order-route.ts";
 import { absentGateways, overviewOf } from "./overview.ts";
+import { addRecordRoute } from "./record-route.ts";
 import { addUsageRoutes } from "./usage-routes.ts";
 
 export interface AdminOptions {
@@ -134,6 +135,7 @@ export function addAdminApi(http: FastifyInstance, options: AdminOptions): void 
     });
     api.get(EVENTS_PATH, async (request) => ({ events: await admittedOf(request).domain.events() }));
     addUsageRoutes(api, (request) => admittedOf(request).domain.usage());
+    addRecordRoute(api, (request) => admittedOf(request).domain);
     addGatewayRoutes(api, (request) => admittedOf(request).domain);
     addDrainRoute(api, (order, request) => admittedOf(request).domain.order(order));
     addOrderRoute(api, (order, request) => admittedOf(request).domain.order(order));

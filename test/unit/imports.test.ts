@@ -7,7 +7,7 @@ const within = (parent, folders) => folders.map((folder) => join(parent, folder)
 
 /** Every source folder, from the top down. "." is a folder's own files, apart from its subfolders. */
 const ORDER = [
-  ...within("cli", [".", "commands", "report", "doctor", "explain", "terminal", "remote", "shell"]),
+  ...within("cli", [".", "commands", "report", "doctor", "diff", "explain", "terminal", "remote", "shell"]),
   "bench",
   ...within("migrate", [".", "vtam", "writers", "readers/ios", "readers/ibm", "readers/zos", "readers", "draft"]),
   "standalone",

@@ -1,7 +1,9 @@
 // The examples' fleet with users logged on, before a host that has its definitions and refuses all else.
 import { expect } from "vitest";
+import { forecast } from "../../../cli/diff/forecast.ts";
 import { definitionsFor } from "../samples/migration.ts";
 import { asYaml, luPool, PER_REPLICA_PUS, snaNode, tn3270Server } from "../samples/resources.ts";
+import { trackedInUse } from "./branches.ts";
 import { EditedDomain } from "./edited-domain.ts";
 
 export const DEADLINE_MS = 40_000;
@@ -28,6 +30,16 @@ export const vtamFor = (manifests) => definitionsFor(asYaml(...manifests)).text;
 
 export const annotated = (manifests, name, annotations) =>
   manifests.map((each) => (each.metadata.name === name ? { ...each, metadata: { name, annotations } } : each));
+
+/** What `snafleet diff` would say. With an image, the domain is taken to be in a cluster. */
+export function forecastOf(domain, resources, { prune = true, image = undefined } = {}) {
+  const lusInUse = [...domain.gateways].flatMap(([gateway, each]) =>
+    trackedInUse(each).map((lu) => ({ ...lu, gateway })),
+  );
+  const { config, inForce } = domain.compiled;
+  const record = { config, inForce, image, resources: domain.manifests, lusInUse, incomplete: [] };
+  return forecast(JSON.parse(JSON.stringify(record)), domain.reports(), { resources, prune });
+}
 
 /** Two tellers and four other users are logged on. With `strict: false`, the host takes any PU. */
 export async function busyDomain(manifests = fleet(), { strict = true, prepare = (_domain) => {}, seed = 1 } = {}) {

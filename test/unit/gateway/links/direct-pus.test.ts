@@ -178,7 +178,10 @@ describe("a direct PU", () => {
     client.enter("SAME SESSION").waitFor("SAME SESSION");
     expect(client.types).not.toContain("UNBIND");
     domain.apply(...direct({ dlsw: { remoteMac: "400037450002" } }));
-    client.logOn();
+    domain.world.run(5000);
+    // This domain has no time for draining.
+    expect(client.gone).toBe(true);
+    domain.connect().logOn();
     expect(list(domain, "pus")).toMatchObject([{ state: "up", server: "400037450002" }]);
   });
 

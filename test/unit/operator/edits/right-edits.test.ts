@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
+import { Branch } from "../../../../simulator/branch/branch.ts";
 import { dlswLink, hotStandby, link, snaNode } from "../../../support/samples/resources.ts";
-import { addController, branchOf, withDownstream } from "../../../support/virtual/branches.ts";
-import { annotated, busyDomain, DEADLINE_MS, fleet } from "../../../support/virtual/edited-examples.ts";
+import { addController, GATEWAY_MAC, ROUTER, withDownstream } from "../../../support/virtual/branches.ts";
+import { annotated, busyDomain, DEADLINE_MS, fleet, forecastOf } from "../../../support/virtual/edited-examples.ts";
 
 const HOSTA = link("HOSTA", "snafleet-simulator");
 const WEST = snaNode({ cpName: "WEST{replica:2}", nodeId: "05D110{replica:2}", replicas: 1 }, "west");
@@ -18,9 +19,10 @@ const TERMS = [2, 3, 4, 5];
 
 async function edited(before, after, prepare = undefined) {
   const world = await busyDomain(fleet(before), { strict: false, prepare });
+  const foretold = forecastOf(world.domain, fleet({ ...before, ...after })).sessions;
   world.domain.edit(...fleet({ ...before, ...after }));
   await world.domain.until(() => !world.domain.config.edits, 15_000);
-  return { ...world, at: world.domain.world.now };
+  return { ...world, foretold, at: world.domain.world.now };
 }
 
 /** Each row has the fleet before, the edit, the users that it concerns, what status names, and a teller's new name. */
@@ -69,7 +71,10 @@ const nodeOf = (before, after) => (after.node ? { ...after, node: { ...before.no
 
 test.each(DRAINING)("%s lets its users stay until the deadline, and no longer", async (...row) => {
   const [, before, after, concerned, field, teller] = row;
-  const { domain, users, expectService, at } = await edited(before, nodeOf(before, after), withJoinedHostB);
+  const { domain, users, expectService, foretold, at } = await edited(before, nodeOf(before, after), withJoinedHostB);
+  expect(foretold.concerned === concerned.length || (foretold.atMost && foretold.concerned > concerned.length)).toBe(
+    true,
+  );
   await expectService(teller);
   await domain.pass(500);
   const rows = domain.statusOf("SnaNode/east").draining.filter(({ pool }) => pool);
@@ -206,7 +211,10 @@ test("a PU that still drains is given out again when a later edit has to wait fo
 test("a controller that is passed through stays with the old DLUS until the deadline", async () => {
   const node = { replicas: 1, ...withDownstream({ template: { mode: "Passthrough" } }) };
   const { domain } = await busyDomain(fleet({ node }), { strict: false, prepare: withJoinedHostB });
-  const controller = addController(branchOf({ world: domain.world, gateways: [...domain.gateways.values()] }), 0);
+  const controller = addController(
+    new Branch(domain.world.environment(ROUTER), [domain.gateways.get("east-0").address], GATEWAY_MAC),
+    0,
+  );
   await domain.until(() => controller.device.inSession);
   const isAt = (host) => pusAt(domain, host).some((name) => !/^T[PE]/.test(name));
   domain.edit(...fleet({ node: { ...node, dlur: { server: "NETA.VTAMB" } } }));

@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { restoreState } from "../../../../operator/compile/state.ts";
 import { FIRST_RETRY_MS } from "../../../../operator/edits/edit-controller.ts";
 import { parseDefinitions } from "../../../../simulator/vtam/definitions.ts";
 import { ATM_PU, dlswLink, hotStandby, link, luPool, snaNode } from "../../../support/samples/resources.ts";
@@ -309,4 +311,11 @@ test("an edit waits for a gateway that cannot try it, and says so", async () => 
   domain.hears = (_, report) => report;
   await domain.settle();
   expect(domain.config.pools[0].pus[0].link).toBe("HOSTA");
+});
+
+test("a record with an edit that is held, one on trial and one that drains opens whole", () => {
+  const text = readFileSync(`${import.meta.dirname}/stored-edits.json`, "utf8");
+  const { config } = restoreState({ config: text });
+  expect(config).toEqual(JSON.parse(text));
+  expect(config).toMatchObject({ edits: [{ state: "Refused" }, { state: "Trying" }], trial: {}, redefined: [{}] });
 });

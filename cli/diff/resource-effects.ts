@@ -1,0 +1,112 @@
+// What a change of one resource does to gateways, links and the clients of ports.
+import { isDeepStrictEqual } from "node:util";
+import type { Resource } from "../../crds/kinds/kinds.ts";
+import type { LuPool } from "../../crds/kinds/lu-pool.ts";
+import type { SnaNode } from "../../crds/kinds/sna-node.ts";
+import { podTemplate, VERSION_ANNOTATION } from "../../operator/children/gateway-pod.ts";
+import { editedFields, entryPredecessors } from "../../operator/compile/edited-fields.ts";
+import { nodeConfig, poolConfig } from "../../operator/compile/fragments.ts";
+import { listFields } from "../../operator/compile/held-edits.ts";
+import { isServed, type ServedResource } from "../../operator/compile/served.ts";
+import { deletionOf } from "../../protocol/deletions.ts";
+import { cpIdentityOf } from "../../protocol/domain-config.ts";
+import { Tag } from "../../protocol/edits.ts";
+import type { GatewayReport } from "../../protocol/messages.ts";
+import { type GatewayId, gatewayName } from "../../protocol/placement.ts";
+import { counted } from "../shell/output.ts";
+import { type Comparison, type Effect, untilDeadline } from "./effect.ts";
+import { renames } from "./lu-effects.ts";
+
+function sessionsAt(
+  { gateways }: Comparison,
+  isConcerned: (gateway: GatewayId) => boolean,
+  count = (report: GatewayReport) => report.sessions ?? 0,
+) {
+  return new Map(gateways.filter(isConcerned).map((each) => [gatewayName(each), each.report ? count(each.report) : 0]));
+}
+
+/** What a gateway cannot change while it runs: its pod, or in standalone mode its identity. */
+function versionOf(resource: SnaNode, image: string | undefined) {
+  const node = nodeConfig(resource, () => ({ host: "", port: 0 }));
+  if (image === undefined) return cpIdentityOf(node);
+  const settings = { image, imagePullPolicy: "", imagePullSecrets: [], managers: "" };
+  const { metadata } = podTemplate({ owner: { name: node.name, namespace: "" }, node, spec: resource.spec, settings });
+  return metadata.annotations[VERSION_ANNOTATION];
+}
+
+function* ofNode(old: SnaNode, fresh: SnaNode | undefined, comparison: Comparison): Iterable<Effect> {
+  const { before, after, image } = comparison;
+  const { name } = old.metadata;
+  const within = (from: number, to = Number.POSITIVE_INFINITY) =>
+    sessionsAt(comparison, ({ node, replica }) => node === name && replica >= from && replica < to);
+  const limit = untilDeadline(comparison, name);
+  if (!fresh) {
+    const { successor } = deletionOf(after, old.kind, name) ?? {};
+    const then = successor ? `, and then SnaNode/${successor} takes their place` : "";
+    yield { effect: "drain", text: `its gateways stay ${limit}${then}`, at: within(0) };
+    return;
+  }
+  const [had = 0, has = 0] = [before, after].map(({ fleets }) => fleets?.[name]?.wanted);
+  if (has > had) yield { effect: "note", text: `${counted(has - had, "gateway")} will start` };
+  if (has < had) {
+    yield { effect: "drain", text: `${counted(had - has, "gateway")} will go, and may stay ${limit}`, at: within(has) };
+  }
+  const staying = Math.min(had, has);
+  if (staying > 0 && versionOf(old, image) !== versionOf(fresh, image)) {
+    const { paused, window } = fresh.spec.rollout;
+    const when = paused ? ", once the rollout is no longer paused" : window ? ", within the rollout's window" : "";
+    const text = `${counted(staying, "gateway")}, each after a drain ${limit}${when}`;
+    yield { effect: "restart", text, at: within(0, staying) };
+  }
+  const ofLinks = editedFields(old, fresh)?.tried.filter(({ tags }) => tags.includes(Tag.routes)) ?? [];
+  if (ofLinks.length > 0) {
+    const fields = listFields(ofLinks.map(({ path }) => path));
+    const text = `${fields}: old links stay ${limit}. A session that HPR can move to another link goes on`;
+    yield { effect: "drain", text, at: within(0), atMost: true };
+  }
+  if (old.spec.downstream && !isDeepStrictEqual(old.spec.downstream, fresh.spec.downstream)) {
+    const count = ({ controllers = [] }: GatewayReport) => controllers.reduce((sum, each) => sum + each.sessions, 0);
+    const at = sessionsAt(comparison, ({ node }) => node === name, count);
+    yield { effect: "end", text: "a controller whose definition changes must call again", at, atMost: true };
+  }
+}
+
+function ofPool(old: LuPool, fresh: LuPool): Iterable<Effect> {
+  const { found } = entryPredecessors(old.spec.pus, fresh.spec.pus);
+  const naming = (entry: Partial<LuPool["spec"]["pus"][number]> = {}) => [
+    entry.name,
+    entry.luName,
+    entry.luSeed,
+    entry.firstNumber,
+    entry.lus,
+  ];
+  const keepsPattern = (n: number) => isDeepStrictEqual(naming(found[n]), naming(fresh.spec.pus[n]));
+  return renames(poolConfig(old), poolConfig(fresh), keepsPattern);
+}
+
+function* ofServed(old: ServedResource, fresh: Resource | undefined, comparison: Comparison): Iterable<Effect> {
+  const { name } = old.metadata;
+  const count = ({ listeners }: GatewayReport) => listeners.find((each) => each.name === name)?.sessions ?? 0;
+  const left = old.spec.nodes.filter((node) => !isServed(fresh) || !fresh.spec.nodes.includes(node));
+  const at = sessionsAt(comparison, ({ node }) => left.includes(node), count);
+  const { successor } = deletionOf(comparison.after, old.kind, name) ?? {};
+  if (successor) yield { effect: "note", text: `it counts as renamed to ${successor}, so its clients stay` };
+  else if (!fresh) {
+    yield {
+      effect: "drain",
+      text: `its ports close, and clients stay ${untilDeadline(comparison, left[0] ?? "")}`,
+      at,
+    };
+  } else if (left.length > 0) {
+    // Any gateway serves a listener's clients, since they are handed on.
+    const keepsClients = comparison.after.listeners.some((each) => each.name === name);
+    const text = `its ports close at SnaNode ${left.join(", ")}`;
+    yield keepsClients ? { effect: "note", text } : { effect: "end", text, at };
+  }
+}
+
+export function effectsOf(old: Resource | undefined, fresh: Resource | undefined, comparison: Comparison): Effect[] {
+  if (old?.kind === "SnaNode") return [...ofNode(old, fresh as SnaNode | undefined, comparison)];
+  if (old?.kind === "LuPool") return fresh ? [...ofPool(old, fresh as LuPool)] : [];
+  return isServed(old) ? [...ofServed(old, fresh, comparison)] : [];
+}

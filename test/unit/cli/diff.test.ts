@@ -1,0 +1,72 @@
+// What `snafleet diff` foretells. test/unit/operator/edits also holds its counts against what then happens.
+import { beforeAll, expect, test } from "vitest";
+import { formatForecast } from "../../../cli/diff/forecast-text.ts";
+import { ATM_PU, link, luPool, tn3270Server } from "../../support/samples/resources.ts";
+import { busyDomain, fleet, forecastOf } from "../../support/virtual/edited-examples.ts";
+
+const NUMBERED = { addresses: "2-11", firstNumber: 1 };
+const of = (edit = {}) => fleet({ ...edit, tellers: { ...NUMBERED, ...edit.tellers } });
+const without = (name) => of().filter(({ metadata }) => metadata.name !== name);
+const site = {};
+const said = (manifests, options = {}) => formatForecast(forecastOf(site.domain, manifests, options));
+
+beforeAll(async () => {
+  Object.assign(site, await busyDomain(of()));
+});
+
+test.each([
+  ["nothing", of(), /^Nothing would change\.$/],
+  [
+    "more LUs",
+    of({ terms: { addresses: "1-30" } }),
+    /^LuPool\/terms is edited: spec.pus\[0\].addresses\nThis concerns no session, of 6/,
+  ],
+  ["a new pool", [...of(), luPool("atms", ATM_PU)], /^LuPool\/atms is new\nThis concerns no session/],
+  [
+    "a DLUS",
+    of({ node: { dlur: { server: "NETA.VTAMB" } } }),
+    /try +spec.dlur.server is held back if the host refuses it \(edit-\w+\)\n +drain +6 sessions.*40 s\nThis concerns 6 sessions/,
+  ],
+  [
+    "a link's host",
+    of({ node: { links: [link("HOSTA", "b")] } }),
+    /try .*\n +drain +up to 6 sessions.*\nThis concerns up to 6/,
+  ],
+  ["a CP name", of({ node: { cpName: "WEST{replica:2}" } }), /restart +6 sessions: 2 gateways/],
+  ["a paused rollout", of({ node: { cpName: "WEST{replica:2}", rollout: { paused: true } } }), /no longer paused/],
+  ["a scale-in", of({ node: { replicas: 1 } }), /drain +\d sessions: 1 gateway will go/],
+  [
+    "a range that renumbers its LUs",
+    of({ tellers: { addresses: "3-11" } }),
+    /rename +9 LUs of PU TELLERPU: TELLR002 at address 3 becomes TELLR001.*spec.pus\[0\].retired\n +drain +2 sessions/,
+  ],
+  [
+    "a retired LU",
+    of({ tellers: { retired: "2" } }),
+    /^LuPool\/tellers is edited: spec.pus\[0\].retired\n +drain +1 session:/,
+  ],
+  [
+    "a clash",
+    of({ tellers: { nodeId: "05D20000" } }),
+    /refuse +.*clashes with LuPool\/terms.*\nThis concerns no session/,
+  ],
+  ["a pool's deletion", without("tellers"), /LuPool\/tellers is deleted\n +drain +2 sessions/],
+  ["a listener's deletion", without("branches"), /branches is deleted\n +drain +6 sessions/],
+  ["a node's deletion", without("east"), /SnaNode\/east is deleted\n +drain +6 sessions/],
+  [
+    "a listener's renaming",
+    [...without("branches"), tn3270Server({ pools: ["terms", "tellers"] }, "offices")],
+    /renamed to offices, so its clients stay\n.*offices is new\nThis concerns no session/,
+  ],
+])("of %s", (_, manifests, expected) => expect(said(manifests)).toMatch(expected));
+
+test("a pod's settings restart gateways in a cluster alone, and a new deadline nowhere", () => {
+  const [pod, cluster] = [of({ node: { pod: { priorityClassName: "high" } } }), { image: "snafleet" }];
+  expect(said(pod, cluster)).toMatch(/restart +6 sessions/);
+  expect(said(pod)).not.toContain("restart");
+  expect(said(of({ node: { drain: { deadlineSeconds: 5 } } }), cluster)).not.toContain("restart");
+});
+
+test("without pruning, the resources that the manifests lack are kept and named", () => {
+  expect(said(without("tellers"), { prune: false })).toMatch(/--prune: LuPool\/tellers\nNothing would change/);
+});
