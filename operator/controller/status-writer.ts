@@ -1,6 +1,5 @@
 // Keeps each resource's status true, and records an event when its readiness changes.
 
-import { isDeepStrictEqual } from "node:util";
 import type { KindDefinition } from "../../crds/fields/resource.ts";
 import { KINDS, keyOf } from "../../crds/kinds/kinds.ts";
 import { gatewayName } from "../../protocol/placement.ts";
@@ -10,6 +9,7 @@ import type { CompiledDomain } from "../compile/compile.ts";
 import { withoutJoining } from "../fleet/joining.ts";
 import { type ApiClient, CONFLICT, hasStatus, NOT_FOUND } from "../kube/api-client.ts";
 import type { EventRecorder } from "../kube/event-recorder.ts";
+import { StatusApplier } from "../kube/status-applier.ts";
 import { Linter } from "../lint/lint.ts";
 import type { ReportingGateway } from "../manager/manager.ts";
 import type { QuorumStatus } from "../manager/quorum.ts";
@@ -35,7 +35,7 @@ const VERDICT_CONDITIONS = ["Ready", "Reconciling", "Stalled"];
 const hasPods = ({ kind }: ResourceObject) => (KINDS[kind] as KindDefinition).scalable;
 
 export class StatusWriter {
-  readonly #api: ApiClient;
+  readonly #applier: StatusApplier;
   readonly #view: DomainView;
   readonly #events: EventRecorder;
   readonly #linter = new Linter();
@@ -43,7 +43,7 @@ export class StatusWriter {
 
   constructor(api: ApiClient, view: DomainView, events: EventRecorder, whyAbsent: WhyAbsent) {
     this.#whyAbsent = whyAbsent;
-    this.#api = api;
+    this.#applier = new StatusApplier(api, events);
     this.#view = view;
     this.#events = events;
   }
@@ -114,18 +114,11 @@ export class StatusWriter {
   }
 
   async #put(resource: ResourceObject, status: Partial<ResourceStatus>): Promise<void> {
-    if (isDeepStrictEqual(status, resource.status)) return;
-    const { apiVersion, kind } = resource;
-    const { namespace, name, uid } = resource.metadata;
-    const cache = this.#view.kinds[kind];
-    try {
-      const object = { apiVersion, kind, metadata: { namespace, name, uid }, status };
-      cache.written(await this.#api.apply(cache.type, object, "status"));
-    } catch (error) {
+    const written = await this.#applier.apply(this.#view.kinds[resource.kind], resource, status).catch((error) => {
       // The resource has been deleted or replaced, and the cache is about to say so.
-      if (hasStatus(error, NOT_FOUND) || hasStatus(error, CONFLICT)) return;
-      throw error;
-    }
-    for (const event of statusEvents(resource.status as ResourceStatus, status)) this.#events.record(resource, event);
+      if (!hasStatus(error, NOT_FOUND) && !hasStatus(error, CONFLICT)) throw error;
+    });
+    if (!written) return;
+    for (const event of statusEvents(resource.status as ResourceStatus, written)) this.#events.record(resource, event);
   }
 }

@@ -4,6 +4,7 @@ import { admissionTests } from "./admission.ts";
 import { ApiServer, NEEDS_CONDA } from "./api-server.ts";
 import { chartTests } from "./chart.ts";
 import { childrenTests } from "./children.ts";
+import { olderCrdTests } from "./older-crds.ts";
 
 describe.each(["1.29.4", "1.33.4"])("Kubernetes %s", NEEDS_CONDA, (version) => {
   const server = new ApiServer();
@@ -12,5 +13,6 @@ describe.each(["1.29.4", "1.33.4"])("Kubernetes %s", NEEDS_CONDA, (version) => {
 
   describe("admission", () => admissionTests(server));
   describe("children", () => childrenTests(server));
+  describe("older CRDs", () => olderCrdTests(server));
   describe("chart", () => chartTests(server, version));
 });
