@@ -98,6 +98,7 @@ export class ChildWriter {
       }
       try {
         const applied = await (found ? this.#update(wanted, found) : this.#api.apply(type, wanted));
+        if (!found) this.#warnOfLost(wanted, "was made anew, without");
         this.#settle(wanted, applied);
         if (!found) return "Created";
         return digest(found) === digest(applied) ? undefined : "Updated";
@@ -110,11 +111,8 @@ export class ChildWriter {
 
   /** Deletes a child that is no longer wanted. */
   async withdraw(child: KubeObject): Promise<void> {
-    const { kind } = this.#cache.type;
-    const { namespace, name } = child.metadata;
-    const kept = this.#settled.get(`${namespace}/${name}`)?.kept;
     await this.#api.delete(this.#cache.type, child);
-    if (kept) this.#warn(child, "EditUndone", `${kind} ${name} is deleted, and with it what was set by hand: ${kept}`);
+    this.#warnOfLost(child, "is deleted, and with it");
   }
 
   /** Drops what is remembered of children that have gone. */
@@ -166,6 +164,14 @@ export class ChildWriter {
     }
     this.#settled.set(`${namespace}/${name}`, { both: digest(wanted, applied), wanted: digest(wanted), kept });
     this.#cache.written(applied);
+  }
+
+  #warnOfLost(child: KubeObject, fate: string): void {
+    const { namespace, name } = child.metadata;
+    const settled = this.#settled.get(`${namespace}/${name}`);
+    if (!settled?.kept) return;
+    this.#warn(child, "EditUndone", `${this.#cache.type.kind} ${name} ${fate} what was set by hand: ${settled.kept}`);
+    settled.kept = "";
   }
 
   #warnOfUndone(child: KubeObject, edits: UndoneEdit[]): void {

@@ -175,6 +175,18 @@ export function childrenTests(server) {
     expect([await service.ensure({ type: "NodePort", labels: { team: "a" } }), warnings]).toEqual([spec, []]);
   });
 
+  test("a Service that someone deletes is made anew, with a warning of the ranges that it had by hand", async () => {
+    const service = theService();
+    await service.ensure(BALANCED);
+    await service.edit(RANGES);
+    await service.ensure(BALANCED);
+    await server.send("DELETE", pathOf(SERVICE, { namespace, name: "branches" }));
+    expect((await service.ensure(BALANCED)).loadBalancerSourceRanges).toBeUndefined();
+    expect(warnings.slice(1)).toEqual([
+      expect.stringMatching(/^Tn3270Server EditUndone: Service branches was made anew, without .*"192.0.2.0\/24"/),
+    ]);
+  });
+
   test("ranges that were added by hand go with the load balancer, with a warning", async () => {
     const service = theService();
     await service.ensure(BALANCED);
