@@ -56,6 +56,7 @@ A resource that is in force has one of these reasons. Its message names the gate
 | False | \`LinkDown\`, \`ServerDown\`, \`DlurDown\` | A gateway has no link, no CP-CP sessions or no DLUR pipe |
 | False | \`PuInactive\`, \`NoLus\` | The host has not activated a PU, or any of the LUs |
 | False | \`NoFreeLus\` | A listener has no LU for a new display, because all are in use or out of service |
+| False | \`Drained\` | Every gateway that serves it is drained by \`snafleet drain\` |
 | False | \`NotListening\` | A gateway cannot open the port |
 | False | \`OldGateway\` | A gateway runs an earlier release, which lacks some of a pool's LUs, or ignores a field of the port that keeps clients out or changes what they send |
 | False | \`TargetsDown\` | A gateway can reach none of a destination's targets |

@@ -72,6 +72,12 @@ export class ObservedGateway {
     return waiting(reason, `Gateway ${this.name}: ${describeDown(what, part)}`);
   }
 
+  /** Other drains still admit a client whom no other gateway can serve. */
+  drainedByOrder(): Verdict | undefined {
+    if (this.report?.drain?.reason !== "Order") return undefined;
+    return waiting("Drained", `Gateway ${this.name} takes no clients until "snafleet drain ${this.name} --cancel"`);
+  }
+
   /** Why this gateway has no way to any host, if it has none. */
   unlinked(): Verdict | undefined {
     const link = this.isLinked ? undefined : this.report?.links.find(isDown);

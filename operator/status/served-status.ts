@@ -71,8 +71,9 @@ export function assessServed(served: Served, { fleet, pools }: Facts, since: num
     if (!ignored) return undefined;
     return waiting("OldGateway", `Gateway ${gateway.name} runs an earlier release, which ignores ${ignored}`);
   });
+  const drained = fleet.every((gateway) => gateway.drainedByOrder()) ? fleet[0]?.drainedByOrder() : undefined;
   const verdict =
-    (fleet.length === 0 ? waiting("NoGateways", "None of its nodes has a replica") : fault) ??
+    (fleet.length === 0 ? waiting("NoGateways", "None of its nodes has a replica") : (drained ?? fault)) ??
     own?.verdict ??
     ready("Listening", "Every gateway accepts connections");
   return { counts, verdict };

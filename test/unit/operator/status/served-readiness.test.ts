@@ -108,6 +108,20 @@ test.for([
   expect(readinessAfter(({ pool }) => Object.assign(pool("tellers"), share)).Tn3270Server).toBe(expected);
 });
 
+const drain = (report, reason) => Object.assign(report, { drain: { reason, left: 2, users: [], done: false } });
+
+test.for([
+  ["Order", "False Drained"],
+  ["Eviction", "True Listening"],
+])("with every gateway in a drain for an %s, each is %s", ([reason, expected]) => {
+  const readiness = readinessAfter(({ reports }) => reports.map((report) => drain(report, reason)));
+  expect(new Set(Object.values(readiness))).toEqual(new Set([expected]));
+});
+
+test("one gateway that is drained by order leaves the other to serve", () => {
+  expect(readinessAfter(({ reports }) => drain(reports[0], "Order")).AppcServer).toBe("True Listening");
+});
+
 test("a PU that the host refuses stops the listener or the bridge that has no other", () => {
   const refuse = (name) =>
     readinessAfter(({ pool, pu }) => {
