@@ -55,6 +55,7 @@ test("a bridge that cannot call its program is not ready, and says why", () => {
     assessBridge(
       { spec },
       details.map((detail) => ({ detail })),
+      [],
     ),
   ).toEqual({
     counts: { sessions: 1, devices: 5, devicesOpen: 2, devicesInSession: 1 },
