@@ -72,8 +72,9 @@ test("a pod that cannot start says why in its SnaNode's status", async () => {
   await domain.kubectl("create", "quota", "full", "--hard=pods=1");
   await soon(async () => expect((await domain.get("quota/full")).status.used).toBeDefined());
   await domain.apply(snaNode({ replicas: 1, cpName: "WEST", nodeId: "05D50000" }, "west"));
-  const { message } = await domain.becomes("snanode/west", { status: "False", reason: "GatewayDown" });
-  expect(message).toContain("kubectl describe statefulset west");
+  const message = expect.stringMatching(/the API server refuses its pod: .*exceeded quota: full/);
+  const refused = { status: "False", reason: "GatewayDown", message };
+  await soon(async () => expect(await domain.readiness("snanode/west")).toMatchObject(refused));
   await domain.kubectl("delete", "snanode/west", "quota/full");
 });
 
