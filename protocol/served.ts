@@ -12,7 +12,16 @@ const LISTENER = { kind: "Tn3270Server", port: "tn3270" };
 /** The fields that keep clients out, or change what they send. A gateway that ignored one would do harm. */
 const VITAL_FIELDS = ["from", "subjects", "proxyProtocol", "maxSessionsPerClient"] as const;
 
-const LATER_LISTENER_FIELDS = ["withhold", "keyboardRestore"] as const;
+/** By kind, the other fields that release 0.1.0 lacks, and that change what clients are told. */
+const LATER_FIELDS: Record<string, string[] | undefined> = {
+  Tn3270Server: ["withhold", "keyboardRestore", "otherDisplayTypes"],
+  Db2Destination: ["serverClass"],
+};
+
+const laterFieldsOf = (kind: string, spec: unknown) =>
+  (LATER_FIELDS[kind] ?? [])
+    .filter((field) => (spec as Record<string, unknown>)[field])
+    .map((field) => `spec.${field}`);
 
 /** By "Kind/port". Release 0.1.0 stored no `at` for these ports, and its gateways heed these vital fields. */
 const FIRST_RELEASE: Record<string, { at: string; heeds: string[] } | undefined> = {
@@ -77,12 +86,12 @@ function readListener(listener: ListenerConfig): Served<ListenerConfig> {
     credentialsKey: credentialsKey(LISTENER.kind, name, LISTENER.port),
     ...{ tls, trustedProxies, tcpKeepaliveSeconds, hasTokens: false },
   };
-  const laterFields = LATER_LISTENER_FIELDS.filter((field) => listener[field]).map((field) => `spec.${field}`);
+  const laterFields = laterFieldsOf(LISTENER.kind, listener);
   return { kind: LISTENER.kind, name, nodes, ports: [only], spec: listener, laterFields };
 }
 
 function readService({ kind, name: resource, nodes, ports: stored, spec }: StoredService): Served {
-  const laterFields: string[] = [];
+  const laterFields = laterFieldsOf(kind, spec);
   const ports = stored.map((each): ServedPort => {
     const { name, port, tls, protocol = "TCP", count = 1 } = each;
     const first = FIRST_RELEASE[`${kind}/${name}`];

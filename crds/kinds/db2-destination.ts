@@ -35,6 +35,14 @@ const fields = z.strictObject({
   ...targetFields,
   targets: targetFields.targets.optional().describe("The DB2s to reach over APPC. A connection holds one session."),
   program: program.default("X'07F6C4C2'").describe("DB2's transaction program."),
+  serverClass: z
+    .string()
+    .max(255)
+    .regex(/^[A-Za-z0-9][A-Za-z0-9 /._-]*$/, "must be a DRDA server class, such as QDB2, QAS or QDB2/LINUX")
+    .optional()
+    .describe(
+      "The class that clients are told until the server has given its own, such as QAS for IBM i. Unset, a gateway first asks the server, with no user, and falls back on QDB2.",
+    ),
   tcp: z
     .strictObject({
       host: host.describe("The server's name, IPv4 address or IPv6 address."),

@@ -1,5 +1,6 @@
 // A DB2 that speaks DRDA over APPC, and has a real DRDA server on TCP do the work: Apache Derby.
 // Over APPC the user comes in the attach. So this signs on to Derby with that user, and Derby judges the password.
+// An attach with no user may exchange attributes, and is refused when it asks for a database.
 import type { Duplex } from "node:stream";
 import type { AppnNode } from "../../sna/appn/node.ts";
 import { FormatError, u16 } from "../../sna/formats/bytes.ts";
@@ -94,6 +95,10 @@ class Agent implements ConversationUser {
     const rest = chain.slice(excsat.length);
     const [accrdb] = rest;
     if (accrdb && accrdb.codePoint !== Ddm.ACCRDB) throw new FormatError("only EXCSAT may come before ACCRDB");
+    if (accrdb && this.credentials.password === undefined) {
+      this.conversation.abend(Sense.SecurityNotValid);
+      return;
+    }
     this.#steps = [...excsat, ...(accrdb ? signOn(this.credentials, accrdb) : [])].map((command) => [command]);
     if (accrdb) this.#steps.push(rest);
   }
@@ -150,7 +155,6 @@ export function startDb2({ node, lu62 }: { node: AppnNode; lu62: Lu62 }, connect
   lu62.defineMode({ name: "IBMRDB", sessionLimit: 64 });
   lu62.register(DRDA_PROGRAM, {
     type: "basic",
-    authorize: ({ password }) => password !== undefined,
     start: (conversation, { credentials = { user: "" } }) => new Agent(conversation, credentials, connect(), refused),
   });
 }

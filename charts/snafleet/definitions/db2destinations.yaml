@@ -393,6 +393,11 @@ spec:
                   type: string
                   maxLength: 131
                   pattern: ^([A-Za-z0-9@#$._-]{1,64}|X'([0-9A-F]{2})+')$
+                serverClass:
+                  description: The class that clients are told until the server has given its own, such as QAS for IBM i. Unset, a gateway first asks the server, with no user, and falls back on QDB2.
+                  type: string
+                  maxLength: 255
+                  pattern: ^[A-Za-z0-9][A-Za-z0-9 /._-]*$
                 tcp:
                   description: "In place of `targets`: a DRDA server to which connections are passed through."
                   type: object

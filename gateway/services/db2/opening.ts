@@ -26,7 +26,9 @@ import type { ClientSide } from "./client-side.ts";
 import type { Database } from "./destination.ts";
 import {
   accessFailed,
+  DEFAULT_CLASS,
   databaseNotFound,
+  type HostTraits,
   levelsOverAppc,
   outOfOrder,
   promisedLevels,
@@ -54,6 +56,9 @@ export interface OpeningOwner {
   choose(database: string | undefined): Database | undefined;
   /** A client that was refused has a `why`. */
   settled(outcome: HandshakeOutcome, why?: string): void;
+  /** All that a client may yet name. */
+  destinations(): Database[];
+  warn(message: string): void;
 }
 
 /**
@@ -81,6 +86,10 @@ export class Db2Handshake implements StreamUser {
   #rdbnam: Buffer = EMPTY;
   #destination?: Database;
   #credentials?: AccessSecurity;
+  /** The class that the client was told before its server was called. */
+  #toldClass?: string;
+  /** The first chain, while it waits for the servers' classes. */
+  #postponed?: ReadDss[];
   #waiting = false;
   #withdraw?: () => void;
 
@@ -95,7 +104,7 @@ export class Db2Handshake implements StreamUser {
     this.#reader.add(chunk);
     try {
       while (this.client.open && !this.#waiting) {
-        const chain = this.#reader.next();
+        const chain = this.#postponed ?? this.#reader.next();
         if (!chain) return;
         this.#take(chain);
       }
@@ -127,12 +136,56 @@ export class Db2Handshake implements StreamUser {
     this.#destination ??= this.owner.choose(rdbnam && databaseName(rdbnam));
     const destination = this.#destination;
     if (first && !this.#excsat) {
+      if (!this.#postponed && (destination || !rdbnam) && this.#probe(first)) return;
+      this.#postponed = undefined;
       this.#excsat = first;
-      this.#levels = promisedLevels(first, destination?.traits);
+      this.#levels = promisedLevels(first, this.#traits);
     }
     if (rdbnam && !destination) this.#refuse("unknown-database", `no Db2Destination has ${databaseName(rdbnam)}`);
     else if (destination?.spec.tcp) this.#passThrough(destination, destination.spec.tcp);
     else this.#answer(destination);
+  }
+
+  get #candidates(): Database[] {
+    return this.#destination ? [this.#destination] : this.owner.destinations();
+  }
+
+  get #traits(): HostTraits | undefined {
+    const [only, other] = this.#candidates;
+    return other ? undefined : only?.traits;
+  }
+
+  get #serverClass(): string {
+    const [only = DEFAULT_CLASS, other] = new Set(this.#candidates.map(({ serverClass }) => serverClass));
+    return other ? DEFAULT_CLASS : only;
+  }
+
+  /** Asks for the classes that are unknown, if the gateway must answer this EXCSAT itself. Says whether it waits. */
+  #probe(excsat: Dss): boolean {
+    const known = this.#destination;
+    const has = (command: number) => this.#chain.some(({ codePoint }) => codePoint === command);
+    if (known?.spec.tcp || (known && has(Ddm.SECCHK))) return false;
+    const unheard = this.#candidates.filter(({ needsProbe }) => needsProbe);
+    let left = unheard.length;
+    if (left === 0) return false;
+    const done = (failure?: Failure) => {
+      // No user could fare better at the one target, so the host is spared a second refusal.
+      if (known?.targets.targets.length === 1 && has(Ddm.ACCSEC) && failure?.sense === Sense.TpNotRecognized) {
+        this.#levels = promisedLevels(excsat, undefined);
+        this.#refuse("unavailable", `${failure}`);
+      } else if (--left === 0) {
+        this.#waiting = false;
+        this.client.stream.pause(false);
+        this.data(EMPTY);
+      }
+    };
+    const withdrawals = unheard.map((each) => each.probe(excsat, done));
+    this.#withdraw = () => {
+      for (const withdraw of withdrawals) withdraw();
+    };
+    this.#postponed = this.#chain;
+    this.#waiting = true;
+    return true;
   }
 
   #answer(destination: Database | undefined): void {
@@ -153,6 +206,7 @@ export class Db2Handshake implements StreamUser {
       }
       return;
     }
+    this.#toldClass ??= this.#serverClass;
     this.#answered.push(encodeChain(chain.map((dss) => (dss === this.#excsat ? withLevels(dss, this.#levels) : dss))));
     this.client.stream.write(encodeChain(this.#approvals(chain.length)));
   }
@@ -160,7 +214,7 @@ export class Db2Handshake implements StreamUser {
   /** The good replies to the chain's first commands. */
   #approvals(count: number): Dss[] {
     return this.#chain.slice(0, count).map((dss) => {
-      if (dss.codePoint === Ddm.EXCSAT) return serverAttributes(dss, this.#levels, this.#destination?.traits);
+      if (dss.codePoint === Ddm.EXCSAT) return serverAttributes(dss, this.#levels, this.#traits, this.#serverClass);
       return dss.codePoint === Ddm.ACCSEC ? securityMechanisms(dss) : securityVerdict(dss, SecurityCode.Accepted);
     });
   }
@@ -223,6 +277,9 @@ export class Db2Handshake implements StreamUser {
       const reply = decodeRecord(record);
       if (reply.codePoint !== Ddm.EXCSATRD) throw new FormatError(`it is ${hex(reply.codePoint, 4)}, not EXCSATRD`);
       destination.traits = traitsOf(reply, asked, destination.traits);
+      const [told, real] = [this.#toldClass, destination.serverClass];
+      if (told && told !== real)
+        this.owner.warn(`the client was told of class ${told}, and DB2's is ${real}. Set serverClass to ${real}`);
       const promised = asked.get(Manager.SQLAM) ?? 0;
       const level = destination.traits.limits.get(Manager.SQLAM) ?? promised;
       if (level >= promised) return reply.chained;

@@ -12,6 +12,8 @@ import {
 } from "../../../sna/formats/drda.ts";
 import { toEbcdic } from "../../../sna/formats/ebcdic.ts";
 
+/** The class of DB2 for z/OS. */
+export const DEFAULT_CLASS = "QDB2";
 const ERROR = u16(8);
 const UTF8 = u16(1208);
 const NULL_GROUP = 0xff;
@@ -71,14 +73,19 @@ function reply({ correlator }: Dss, codePoint: number, ...parameters: [number, B
   return { type: data ? DssType.Object : DssType.Reply, correlator, codePoint, body: encodeParameters(parameters) };
 }
 
-export function serverAttributes(excsat: Dss, levels: Map<number, number>, host: HostTraits | undefined): Dss {
+export function serverAttributes(
+  excsat: Dss,
+  levels: Map<number, number>,
+  host: HostTraits | undefined,
+  serverClass = DEFAULT_CLASS,
+): Dss {
   const name = (key: number, fallback: string): [number, Buffer] => [key, host?.names.get(key) ?? toEbcdic(fallback)];
   return reply(
     excsat,
     Ddm.EXCSATRD,
     [Ddm.EXTNAM, toEbcdic("snafleet")],
     [Ddm.MGRLVLLS, Buffer.concat([...levels].flat().map(u16))],
-    name(Ddm.SRVCLSNM, "QDB2"),
+    name(Ddm.SRVCLSNM, serverClass),
     name(Ddm.SRVNAM, "snafleet"),
     name(Ddm.SRVRLSLV, "snafleet"),
   );

@@ -60,6 +60,8 @@ export class Db2Service implements Service<Db2DestinationSpec> {
   accept({ port, resource }: Port, stream: Stream, source: Client): void {
     const { timers, log } = this.context;
     let chosen: Database | undefined;
+    const warn = (message: string) =>
+      log.warn({ destination: chosen?.config.name, client: source.address, port: source.port }, message);
     const client: ClientSide = new ClientSide(
       timers,
       stream,
@@ -68,8 +70,7 @@ export class Db2Service implements Service<Db2DestinationSpec> {
         this.#clients.delete(client);
         chosen?.clients.delete(client);
         chosen?.unanswered.delete(client);
-        const fields = { destination: chosen?.config.name, client: source.address, port: source.port };
-        if (why) log.warn(fields, `disconnected: ${why}`);
+        if (why) warn(`disconnected: ${why}`);
       },
     );
     const choose = (database: string | undefined) => {
@@ -83,7 +84,7 @@ export class Db2Service implements Service<Db2DestinationSpec> {
       if (why) this.context.noteRefusal(chosen?.config.name ?? resource, source, reason, why);
     };
     this.#clients.add(client);
-    client.start(new Db2Handshake({ choose, settled }, client));
+    client.start(new Db2Handshake({ choose, destinations: () => this.#on(port), settled, warn }, client));
   }
 
   report(resource: string) {
@@ -96,10 +97,12 @@ export class Db2Service implements Service<Db2DestinationSpec> {
     for (const client of this.#clients) client.close(why);
   }
 
+  #on(port: number): Database[] {
+    return [...this.#destinations.values()].filter(({ config }) => !config.deletion && config.ports[0]?.port === port);
+  }
+
   #choose(port: number, database: string | undefined): Database | undefined {
-    const here = [...this.#destinations.values()].filter(
-      ({ config }) => !config.deletion && config.ports[0]?.port === port,
-    );
+    const here = this.#on(port);
     const defaultDestination = here.find(({ spec }) => !spec.databases);
     if (database === undefined) return here.length === 1 ? defaultDestination : undefined;
     return here.find(({ spec }) => spec.databases?.includes(database)) ?? defaultDestination;

@@ -63,7 +63,7 @@ export function hear(stream) {
 export function setUp(...destinations) {
   const domain = new VirtualDomain([snaNode({ replicas: 1 }), ...destinations]);
   const { world } = domain;
-  const db2 = { agents: [], servers: [], sqlam: 7, silent: false };
+  const db2 = { agents: [], servers: [], sqlam: 7, silent: false, needsUser: true };
   const answer = (request) => {
     if (request.codePoint !== Ddm.EXCSAT)
       return dss(2, request.correlator, request.codePoint === Ddm.ACCRDB ? ACCRDBRM : Ddm.SQLCARD);
@@ -75,7 +75,9 @@ export function setUp(...destinations) {
   };
   domain.host.lu62.register(DRDA_PROGRAM, {
     type: "basic",
-    authorize: ({ password }) => password === PASSWORD,
+    get authorize() {
+      return db2.needsUser ? ({ password }) => password === PASSWORD : undefined;
+    },
     start(conversation, arrival) {
       const agent = Object.assign(record(conversation), arrival);
       db2.agents.push(agent);

@@ -169,7 +169,7 @@ describe("choosing and passing through", () => {
   });
 
   test("a chain that the gateway had to answer is replayed to the server, and answered only once", () => {
-    const { world, db2, dial } = setUp(overTcp({ databases: ["DIRECT"] }));
+    const { world, db2, dial } = setUp(overTcp({ databases: ["DIRECT"], serverClass: "QAS" }));
     const client = dial();
     client.ask(excsat);
     client.ask(accsec("DIRECT", 1));
@@ -254,7 +254,7 @@ describe("a client that is wrong harms no other", () => {
     ["a stall in the opening", false, hex("0020d0"), [], "did not sign on in 30 s"],
     ["a stall within a request", true, hex("0020d0010001"), [], "stopped within a request for 120 s"],
   ])("%s", ([, connected, sent, replies, words]) => {
-    const { world, service, dial, connect, warnings } = setUp(ledger({ databases: ["LEDGER"] }));
+    const { world, service, dial, connect, warnings } = setUp(ledger({ databases: ["LEDGER"], serverClass: "QAS" }));
     const good = connect();
     const bad = connected ? connect() : dial();
     expect(bad.ask(sent)).toEqual(replies);
