@@ -174,6 +174,7 @@ const listener = z.object({
   onUnbind: z.enum(["Keep", "Disconnect"]),
   /** "TN3270E", or functions by their names in RFC 2355. */
   withhold: z.array(z.string()).optional(),
+  otherDisplayTypes: z.array(z.string()).optional(),
   /** Unset is Merged. */
   keyboardRestore: z.enum(["Merged", "Separate", "HostOnly"]).optional(),
   takeover: z.object({ enabled: z.boolean(), timeoutSeconds: z.number() }),

@@ -103,6 +103,16 @@ const fields = z.strictObject({
     .max(withheld.options.length)
     .optional()
     .describe("What new clients are not given, for those that do it badly: TN3270E as a whole, or functions of it."),
+  otherDisplayTypes: z
+    .array(
+      z
+        .string()
+        .max(40)
+        .regex(/^[A-Z0-9][A-Z0-9./_-]*$/, "must be a terminal type in upper case, such as IBM-3179-2"),
+    )
+    .max(64)
+    .optional()
+    .describe("Terminal types to take as displays, beyond the 3270's own. A Cisco server took any type."),
   keyboardRestore: z
     .enum(["Merged", "Separate", "HostOnly"])
     .optional()

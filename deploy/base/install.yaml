@@ -1561,6 +1561,13 @@ spec:
                     minimum: 1
                     type: integer
                 type: object
+              serverClass:
+                description: The class that clients are told until the server has
+                  given its own, such as QAS for IBM i. Unset, a gateway first asks
+                  the server, with no user, and falls back on QDB2.
+                maxLength: 255
+                pattern: ^[A-Za-z0-9][A-Za-z0-9 /._-]*$
+                type: string
               service:
                 default: {}
                 description: The Service in front of the gateways. Standalone mode
@@ -5584,6 +5591,15 @@ spec:
                 - Keep
                 - Disconnect
                 type: string
+              otherDisplayTypes:
+                description: Terminal types to take as displays, beyond the 3270's
+                  own. A Cisco server took any type.
+                items:
+                  maxLength: 40
+                  pattern: ^[A-Z0-9][A-Z0-9./_-]*$
+                  type: string
+                maxItems: 64
+                type: array
               pools:
                 description: The LuPools on offer. Each stands for every LuPool with
                   its `poolName`.

@@ -4,6 +4,7 @@
 // The parser's state says what the next byte is:
 // - data: part of a record, or IAC.
 // - command: the code after IAC. EOR ends the record, and a second IAC is a byte of data.
+// - synch, and synchCommand after an IAC: as the two above, but right after a key, where half a Synch may come.
 // - option: the option that a WILL, WONT, DO or DONT is about.
 // - subnegotiation, and subcommand after an IAC within one: its bytes, up to IAC SE.
 //
@@ -16,6 +17,8 @@ import { Telnet } from "./codes.ts";
 /** Twice the largest structured field of a file transfer. */
 export const MAX_RECORD_BYTES = 128 * 1024;
 export const MAX_SUBNEGOTIATION_BYTES = 256;
+
+const KEYS: number[] = [Telnet.BREAK, Telnet.IP, Telnet.AO];
 
 /** The client has broken the protocol or a limit. */
 export class ProtocolError extends Error {}
@@ -32,7 +35,7 @@ export interface TelnetHandler {
 export class TelnetParser {
   /** A handler sets this to stop `feed` after the present event. */
   suspended = false;
-  #state: "data" | "command" | "option" | "subnegotiation" | "subcommand" = "data";
+  #state: "data" | "command" | "synch" | "synchCommand" | "option" | "subnegotiation" | "subcommand" = "data";
   #verb = 0;
   #record = EMPTY;
   #length = 0;
@@ -58,7 +61,13 @@ export class TelnetParser {
     let at = 0;
     while (at < chunk.length && !this.suspended) {
       if (this.#state !== "data") {
-        this.#step(chunk.readUInt8(at++));
+        const byte = chunk.readUInt8(at);
+        if (this.#state === "synch" || this.#state === "synchCommand")
+          at += this.#takeSynch(byte, at + 1 === chunk.length);
+        else {
+          at++;
+          this.#step(byte);
+        }
         continue;
       }
       const found = chunk.indexOf(Telnet.IAC, at);
@@ -73,6 +82,21 @@ export class TelnetParser {
       }
     }
     return at < chunk.length ? chunk.subarray(at) : EMPTY;
+  }
+
+  /**
+   * A key may be followed by RFC 854's Synch: IAC DM, with one of the two as TCP's urgent byte. Node cannot ask for that
+   * byte, so the other comes alone, at the end of a read. PF keys have the codes of DM and of other commands, but their
+   * records go on. Gives how many bytes it took.
+   */
+  #takeSynch(byte: number, endsChunk: boolean): 0 | 1 {
+    if (this.#state === "synchCommand") {
+      const isCommand = byte !== Telnet.IAC && byte >= (endsChunk ? Telnet.EOF : Telnet.SB);
+      this.#state = isCommand ? "command" : "data";
+      return 0;
+    }
+    this.#state = endsChunk && byte === Telnet.IAC ? "synchCommand" : "data";
+    return endsChunk && (byte === Telnet.IAC || byte === Telnet.DM) ? 1 : 0;
   }
 
   #step(byte: number): void {
@@ -107,7 +131,10 @@ export class TelnetParser {
       if (keys) for (const key of keys) this.handler.command(key);
     } else if (this.#length > 0 && (code === Telnet.IP || code === Telnet.AO)) {
       this.#deferredKeys = (this.#deferredKeys ?? new Set<number>()).add(code);
-    } else this.handler.command(code);
+    } else {
+      if (this.#length === 0 && KEYS.includes(code)) this.#state = "synch";
+      this.handler.command(code);
+    }
   }
 
   #append(part: Buffer): void {

@@ -68,6 +68,7 @@ export function listenerConfig({ spec }: Tn3270Server, common: StoredService, kn
     idleTimeoutSeconds: spec.idleTimeoutSeconds,
     onUnbind: spec.onUnbind,
     withhold: spec.withhold?.length ? spec.withhold : undefined,
+    otherDisplayTypes: spec.otherDisplayTypes?.length ? spec.otherDisplayTypes : undefined,
     keyboardRestore: spec.keyboardRestore,
     takeover: spec.takeover,
   };

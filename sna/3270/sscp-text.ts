@@ -44,6 +44,13 @@ export function laidOut(before: string, message: Buffer): string {
   return cells.toString("latin1", 0, cursor);
 }
 
+/** Whether the message counts on the screen's width to end a row. */
+export const fillsRow = (message: Buffer): boolean =>
+  message
+    .toString("latin1")
+    .split(String.fromCharCode(NEW_LINE))
+    .some(({ length }) => length >= COLUMNS);
+
 /** The addresses of the attributes around the input: at the cursor, else after the last word, else in the widest gap. */
 function inputField(text: string): [start: number, end: number] | undefined {
   const end = SIZE - 1;

@@ -29,7 +29,7 @@ async function open(client, address) {
 }
 
 // Without aidWait, Enter() returns at once, as it does in tnz.
-const s3270 = () => new S3270(["-model", "2", "-clear", "aidWait"]);
+const s3270 = (options = ["-model", "2"]) => new S3270([...options, "-clear", "aidWait"]);
 const CLIENTS = {
   "s3270 in TN3270E": () => open(s3270(), running.demo.address),
   "s3270 at a listener that withholds TN3270E": () => open(s3270(), running.plainOnly),
@@ -78,14 +78,34 @@ describe.each(Object.entries(CLIENTS))("%s", (name, connect) => {
   });
 });
 
-test("s3270 shows the same logon text in TN3270E, where it lays it out itself, and in plain TN3270", async () => {
-  const [extended, plain] = await Promise.all([running.demo.address, running.plainOnly].map((at) => open(s3270(), at)));
-  expect(await plain.run("Query(ConnectionState)")).toBe("connected-3270");
-  for (const [command, last] of [
-    ["ROWS", "ROW 23"],
-    ["BANNER", "| ROW 04"],
-  ]) {
-    const screens = await Promise.all([extended, plain].map((client) => type(client, command, last)));
-    expect(screens[1]).toBe(screens[0]);
-  }
+const SIZES = ["-model 2", "-model 3", "-model 4", "-model 5", "-model 4 -oversize 160x62"];
+
+test.each(SIZES)(
+  "s3270 %s shows the same logon text in TN3270E and in plain TN3270, and logs on from it",
+  async (size) => {
+    const addresses = [running.demo.address, running.plainOnly];
+    const [extended, plain] = await Promise.all(addresses.map((at) => open(s3270(size.split(" ")), at)));
+    expect(await plain.run("Query(ConnectionState)")).toBe("connected-3270");
+    for (const [command, last] of [
+      ["ROWS", "ROW 23"],
+      ["BANNER", "| ROW 04"],
+    ]) {
+      const screens = await Promise.all([extended, plain].map((client) => type(client, command, last)));
+      const [laidOut, made] = screens.map((screen) => rowsOf(screen.trimEnd()));
+      expect(made).toEqual(laidOut);
+    }
+    await type(extended, "ECHO", "ECHO READY");
+    await extended.run("SysReq()");
+    await type(extended, "LOGOFF", "LOGON APPLID");
+  },
+);
+
+// The kernel keeps an urgent byte from the gateway. BSD's Telnet marks the IAC, and most others the DM.
+test.each(["ff", "f2"])("tnz's ATTN may be followed by a Synch whose urgent byte is %s", async (urgent) => {
+  const client = await CLIENTS["tnz in TN3270E"]();
+  await type(client, "ECHO", "ECHO READY");
+  await client.waitForKeyboard();
+  await client.run("attn_with_synch", urgent);
+  await client.waitFor("ATTN");
+  await type(client, "after", "You typed: after");
 });

@@ -158,11 +158,8 @@ export class Tn3270Connection
     if (type === DataType.Response)
       device.response(record.readUInt16BE(3), record[2] !== 0, record[HEADER_LENGTH] ?? 0);
     else device.input(type, record.subarray(HEADER_LENGTH));
-    if (
-      type !== DataType.Response &&
-      record[2] === Respond.Always &&
-      this.agreement.features.includes(Feature.Responses)
-    ) {
+    const mayAsk = type === DataType.Data3270 || type === DataType.ScsData;
+    if (mayAsk && record[2] === Respond.Always && this.agreement.features.includes(Feature.Responses)) {
       this.write(encodeRecord(bytes(DataType.Response, 0, 0, record.subarray(3, HEADER_LENGTH)), bytes(0)));
     }
   }

@@ -5,8 +5,8 @@ import { Feature } from "../../telnet/codes.ts";
 import { printable } from "./refusals.ts";
 
 /** The 3270 family. IBM-3179-2, IBM-3180-2 and others like them are left out, because RFC 1205 gives them to 5250s. */
-const DISPLAY = /^IBM-((3178|319[0-4]|327\d|3290|347[12]|348[1-3])-[1-5]|3179-[3-5]|DYNAMIC)(-?E)?$/;
-const PRINTER = /^IBM-328\d-\d(-?E)?$/;
+const DISPLAY = /^IBM-((3178|319[0-4]|327\d|3290|347[12]|348[1-3])(-[1-5])?|3179-([3-5]|G)|DYNAMIC)(-?E)?$/;
+const PRINTER = /^IBM-328\d(-\d)?(-?E)?$/;
 
 const FUNCTIONS: Record<LuRequest["type"], Record<string, number>> = {
   Display: { "BIND-IMAGE": Feature.BindImage, RESPONSES: Feature.Responses, SYSREQ: Feature.Sysreq },
@@ -18,8 +18,10 @@ const FUNCTIONS: Record<LuRequest["type"], Record<string, number>> = {
   },
 };
 
-export const typeOf = (terminalType: string) =>
-  PRINTER.test(terminalType) ? "Printer" : DISPLAY.test(terminalType) ? "Display" : undefined;
+export function typeOf(terminalType: string, otherDisplays?: readonly string[]): LuRequest["type"] | undefined {
+  if (PRINTER.test(terminalType)) return "Printer";
+  return DISPLAY.test(terminalType) || otherDisplays?.includes(terminalType) ? "Display" : undefined;
+}
 
 /** A type or a name in upper case, without the blanks, line ends and NULs with which some clients pad it. */
 export const textOf = (data: Buffer): string =>

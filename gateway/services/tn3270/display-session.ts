@@ -56,6 +56,8 @@ export class DisplaySession implements TerminalDevice {
   #responds = false;
   /** The latest change to the screen, while the client has yet to respond to it. */
   #unseenWrite?: number;
+  /** The host's latest record that frees the keyboard. */
+  #restoringWrite?: number;
   /** The latest record, if the host awaits its response and it is one that a client may answer with data. */
   #awaitedRead?: number;
 
@@ -89,6 +91,8 @@ export class DisplaySession implements TerminalDevice {
   response(sequence: number, negative: boolean, code: number): void {
     this.#responds = this.#confirms;
     if (sequence === this.#unseenWrite) this.#unseenWrite = undefined;
+    // A write that the client has refused has freed nothing.
+    if (negative && sequence === this.#restoringWrite) this.owner.keyboard.locked = true;
     this.#confirmations.settle(sequence, negative ? senseOfResponse(code) : 0);
     this.turnChanged();
   }
@@ -222,10 +226,12 @@ export class DisplaySession implements TerminalDevice {
     const record = (merges && withRestore(fromHost)) || fromHost;
     // A response shows which keys were pressed before the client had the write.
     const mayBeCrossed = givesTurn && !keyboard.locked && this.#responds;
-    if (record !== fromHost || effect & Effect.RestoresKeyboard) keyboard.restored();
+    const restores = record !== fromHost || (effect & Effect.RestoresKeyboard) !== 0;
+    if (restores) keyboard.restored();
     const definite = this.#confirms && wantsDefiniteResponse(chain.rh);
     const changes = (effect & Effect.ChangesScreen) !== 0 && !(effect & ASKS);
     const sequence = this.#sendRecord(record, chain, definite || (changes && mayBeCrossed));
+    if (restores) this.#restoringWrite = sequence;
     if (changes && (definite || mayBeCrossed)) this.#unseenWrite = sequence;
     if (effect & ASKS) {
       owner.reads ??= new HostReads();

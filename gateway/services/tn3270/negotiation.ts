@@ -43,7 +43,7 @@ export interface Agreement {
 }
 
 export interface NegotiationUser {
-  readonly listener: { withhold?: string[] };
+  readonly listener: { withhold?: string[]; otherDisplayTypes?: string[] };
   readonly lastRequest: LuRequest | undefined;
   readonly agreement: Agreement;
   write(data: Buffer): void;
@@ -98,7 +98,11 @@ export class Negotiation {
     const { extended } = this.state;
     this.#stage = "device";
     if (extended) this.#say(Word.DeviceType, Word.Reject, Word.Reason, reasonCode(refused));
-    else this.user.write(refusalText(refused));
+    else {
+      // RFC 1646: a client shows the words only once it is back in NVT mode.
+      this.#options.turnOff(Option.Binary);
+      this.user.write(refusalText(refused));
+    }
     this.user.refused(refused, !extended);
   }
 
@@ -208,7 +212,7 @@ export class Negotiation {
     if (same && this.#stage !== "device") return;
     this.#heard = "request";
     this.#withdraw("device");
-    const type = typeOf(terminalType);
+    const type = typeOf(terminalType, this.user.listener.otherDisplayTypes);
     if (!type) this.#refuseDevice(`device type ${terminalType} is not a 3270`);
     else if (associate && (type !== "Printer" || name === "")) {
       this.refuse(refusal("not-a-display", "only a printer can be associated, and with a display's name"));
@@ -277,7 +281,7 @@ export class Negotiation {
     this.state.extended = false;
     this.#offeredTypes ??= [];
     const offered = this.#offeredTypes;
-    if (typeOf(terminalType)) this.#request(terminalType, name, false);
+    if (typeOf(terminalType, this.user.listener.otherDisplayTypes)) this.#request(terminalType, name, false);
     else if (offered.includes(text) || offered.push(text) > MAX_TERMINAL_TYPES) {
       this.#refuseDevice(`terminal type ${offered.join(" or ").slice(0, 160)} is not a 3270`);
     } else this.#askTerminalType();

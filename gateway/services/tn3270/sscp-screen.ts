@@ -2,11 +2,12 @@
 //
 // The host sends SCS text or 3270 data. A client with BIND-IMAGE lays text out itself, and shows 3270 data only while it
 // is bound, so for that it gets a BIND of ours. Any other client gets the text as a 3270 screen. So does one that asks
-// for BIND-IMAGE and then answers text with 3270 data, as Galasa does.
+// for BIND-IMAGE and then answers text with 3270 data, as Galasa does. And so does one whose screen may be wider than 80
+// columns, once the text counts on that width.
 
 import { ERASE, is3270Data, notice, RESTORE_KEYBOARD, SSCP_BIND_IMAGE } from "../../../sna/3270/notices.ts";
 import { withRestore } from "../../../sna/3270/outbound.ts";
-import { laidOut, screenOf, typedOver } from "../../../sna/3270/sscp-text.ts";
+import { fillsRow, laidOut, screenOf, typedOver } from "../../../sna/3270/sscp-text.ts";
 import type { DependentLu, Relayed } from "../../../sna/dependent/dependent-lu.ts";
 import { bytes, EMPTY } from "../../../sna/formats/bytes.ts";
 import { Aid, NEW_LINE, restoresKeyboard, typedText } from "../../../sna/formats/data-stream.ts";
@@ -16,6 +17,9 @@ import { isPause } from "../../links/links.ts";
 import { DataType, Feature } from "../../telnet/codes.ts";
 import type { KeyboardState } from "./keyboard.ts";
 import type { Terminal } from "./terminal.ts";
+
+/** The model strings of displays that have 80 columns in either size. */
+const NARROW_MODEL = /^(?!3290)\d{4}[0S][1-4]/;
 
 export class SscpScreen implements Relayed {
   readonly formatted = false;
@@ -71,6 +75,7 @@ export class SscpScreen implements Relayed {
   show(message: Buffer): void {
     this.#hostSpeaks3270 = is3270Data(message);
     if (!this.#hostSpeaks3270) {
+      if (!NARROW_MODEL.test(this.terminal.agreement.model) && fillsRow(message)) this.#form = "screens";
       this.#showText(message);
       return;
     }

@@ -1,5 +1,6 @@
 """Drives an unmodified tnz for tnz.ts. Each line in is a method and its arguments, and each line out its state."""
 import json
+import socket
 import sys
 
 from tnz import tnz
@@ -11,6 +12,12 @@ for line in sys.stdin:
     try:
         if method == "connect":
             terminal.connect(*arguments, secure=False)
+        elif method == "attn_with_synch":
+            # tnz sends no Synch, so this writes to its socket. The last byte of a send with MSG_OOB is the urgent one.
+            first, _, rest = b"\xff\xf4\xff\xf2".rpartition(urgent := bytes.fromhex(arguments[0]))
+            with terminal._transport.get_extra_info("socket").dup() as raw:
+                raw.sendall(first + urgent, socket.MSG_OOB)
+                raw.sendall(rest)
         else:
             getattr(terminal, method)(*arguments)
         cells = terminal.scrstr(0, 0, rstrip=False)

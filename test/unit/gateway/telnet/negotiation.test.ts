@@ -1,6 +1,7 @@
 // The forms of negotiation that the RFCs allow, and that clients use. docs/tn3270-clients.md gives each one's source.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { resourceStatuses } from "../../../../operator/status/status.ts";
 import { domainConfigSchema } from "../../../../protocol/domain-config.ts";
 import { servedBy } from "../../../../protocol/served.ts";
 import { fromHex } from "../../../../sna/formats/bytes.ts";
@@ -98,6 +99,12 @@ const CASES = {
     ...EXTENDED,
     ["WILL BINARY DO EOR WONT BINARY DONT EOR", "DO BINARY WILL EOR DONT BINARY WONT EOR"],
   ],
+  "puts blanks around the @, as RFC 1646 prints it": [
+    ...PLAIN.slice(0, 2),
+    [typeIs("IBM-3278-2 @ TELLR009"), RECORDS[0][1]],
+    ...RECORDS.slice(1),
+  ],
+  "offers the 3270 regime of RFC 1041, and START-TLS": [["WILL 1d DO 1d WILL 2e", "DONT 1d WONT 1d DONT 2e"], ...PLAIN],
   "offers BINARY and EOR first": [
     ["WILL BINARY DO BINARY WILL EOR DO EOR", "DO BINARY WILL BINARY DO EOR WILL EOR"],
     ...PLAIN.slice(0, 2),
@@ -145,7 +152,8 @@ function play(domain, steps, { sizes = [1000], first = "DO E", ...dial } = {}) {
     for (let at = 0, n = 0; at < bytes.length; at += sizes[n++ % sizes.length])
       stream.write(bytes.subarray(at, at + sizes[n % sizes.length]));
     domain.world.run(typeof said === "string" ? 100 : said);
-    expect(heard.bytes.toString("hex"), `after ${said}`).toBe(hex(expected));
+    const pattern = typeof expected === "string" ? new RegExp(`^${hex(expected)}$`) : expected;
+    expect(heard.bytes.toString("hex"), `after ${said}`).toMatch(pattern);
     heard.bytes = Buffer.alloc(0);
   }
   return heard;
@@ -212,14 +220,38 @@ test("a client that turns BINARY off for good is told why it is let go, and its 
   expect([client.nvt, domain.host.status().lus]).toEqual([expect.stringContaining("BINARY or EOR off"), []]);
 });
 
-test.each(["IBM-3275-2", "IBM-3276-4", "IBM-3277-2", "IBM-3278-1", "IBM-3279-5E", "IBM-3192-2-E", "IBM-DYNAMIC-E"])(
-  "an %s is a display, and the 5250 that the client names first is not",
-  (type) => {
-    const domain = new VirtualDomain(smallDomain());
-    domain.connect({ extended: false, type: ["IBM-3179-2", "IBM-3477-FC", type] }).logOn();
-    expect(domain.logs.findLast(({ device }) => device).device).toBe(type);
+test.each([
+  "IBM-3275-2",
+  "IBM-3276-4",
+  "IBM-3277-2",
+  "IBM-3278-1",
+  "IBM-3279-5E",
+  "IBM-3192-2-E",
+  "IBM-DYNAMIC-E",
+  "IBM-3278",
+  "IBM-3179-G",
+])("an %s is a display, and the 5250 that the client names first is not", (type) => {
+  const domain = new VirtualDomain(smallDomain());
+  domain.connect({ extended: false, type: ["IBM-3179-2", "IBM-3477-FC", type] }).logOn();
+  expect(domain.logs.findLast(({ device }) => device).device).toBe(type);
+});
+
+test.each([true, false])(
+  "a listener may take other types, and the host hears them as from Cisco (TN3270E: %s)",
+  (extended) => {
+    const domain = new VirtualDomain(smallDomain({ otherDisplayTypes: ["ABC"] }, { definition: "Dynamic" }));
+    domain.connect({ extended, type: "abc" }).logOn();
+    expect(domain.host.status().lus).toMatchObject([{ model: extended ? "ABCS" : "ABC" }]);
+    expect(domain.connect({ type: "ABD" }).rejections).toEqual(["INV-DEVICE-TYPE"]);
   },
 );
+
+test("a plain client that is refused in BINARY is first taken out of it, as RFC 1646 asks", () => {
+  const steps = [["WILL BINARY DO BINARY", "DO BINARY WILL BINARY"], ...PLAIN.slice(0, 2)];
+  const words = "'01 No LU' 27 's of the type configured' 0d0a 'snafleet: '";
+  const domain = new VirtualDomain(smallDomain({ defaultDisplayPool: undefined }));
+  play(domain, [...steps, [typeIs("IBM-3278-2"), new RegExp(`^${hex(`DONT BINARY WONT BINARY ${words}`)}`)]]);
+});
 
 test("a busy plain client gets no timing mark, and a keepalive's mark is timed", () => {
   const domain = new VirtualDomain(smallDomain());
@@ -260,7 +292,7 @@ describe("a listener that withholds", () => {
     expect(client.features).toEqual(extended ? [0, 1, 2] : undefined);
   });
 
-  test("is stored so, and status can name a gateway that would ignore it", () => {
+  test("is stored so, and stores nothing for an empty list", () => {
     const stored = (listener) => domainConfigSchema.parse(new VirtualDomain(smallDomain(listener)).config);
     const withholding = stored({ withhold: ["SYSREQ"] });
     expect(withholding.listeners[0].withhold).toEqual(["SYSREQ"]);
@@ -268,3 +300,22 @@ describe("a listener that withholds", () => {
     expect(servedBy(stored({ withhold: [] }))[0].laterFields).toEqual([]);
   });
 });
+
+test.each([{ withhold: ["TN3270E"] }, { keyboardRestore: "Separate" }, { otherDisplayTypes: ["ABC"] }])(
+  "a listener with %j is not Ready while a gateway would ignore that",
+  (fields) => {
+    const resources = smallDomain(fields);
+    const domain = new VirtualDomain(resources);
+    const readyWith = (asSent) => {
+      const gateways = domain.gateways.map((gateway, replica) => {
+        const listeners = gateway.services.report(() => undefined).map(asSent);
+        return { node: "east", replica, report: { ...gateway.report(), listeners } };
+      });
+      const statuses = resourceStatuses({ resources, domain: domain.compiled, gateways, now: new Date() });
+      return statuses.get(`Tn3270Server/${resources.at(-1).metadata.name}`).conditions[0];
+    };
+    expect(readyWith((part) => part).status).toBe("True");
+    const message = expect.stringContaining(`ignores spec.${Object.keys(fields)[0]}`);
+    expect(readyWith(({ heeds, ...part }) => part)).toMatchObject({ status: "False", reason: "OldGateway", message });
+  },
+);

@@ -183,6 +183,18 @@ describe("a client with BIND-IMAGE", () => {
     expect([client.types, screen.lines.join("").trim()]).toEqual([types, ""]);
   });
 
+  test.each([
+    ["IBM-3278-4-E", "BANNER", ["SSCP"]],
+    ["IBM-3278-5-E", "ROWS", ["SSCP"]],
+    ["IBM-3278-5-E", "BANNER", ["BIND", "3270"]],
+    ["IBM-DYNAMIC", "BANNER", ["BIND", "3270"]],
+  ])("that is an %s gets %s as %j, and logs on from it", (type, text, types) => {
+    const { client } = connect({ type });
+    client.enter(text).waitFor("ROW 04");
+    expect(client.types.slice(client.types.lastIndexOf("UNBIND") + 1)).toEqual(types);
+    client.enter("ECHO").waitFor("ECHO READY");
+  });
+
   /** What Galasa 0.41 sends: its whole buffer, with the command typed over the first row. */
   function typeAsGalasa(client, command) {
     const shown = fromEbcdic(client.records.at(-1).data).replace(/([^\x85]*)\x85/g, (_, row) => row.padEnd(80));
