@@ -16,6 +16,7 @@ import type { HeldPu } from "../pools/inventory.ts";
 import { type PuShare, puKey } from "../pools/shares.ts";
 import type { Obstacle, TrialParts } from "./obstacle.ts";
 import type { TrialLinks } from "./trial-links.ts";
+import { NameProbe } from "./trial-names.ts";
 
 const ON_TRIAL = new Failure(0, "it is only on trial");
 const ACTIVATION_MS = 5000;
@@ -34,6 +35,7 @@ interface Question {
 export class TrialPus {
   #open: Question[];
   readonly #probes = new Set<PhysicalUnit>();
+  readonly #nameProbes = new Map<PuShare, NameProbe>();
   /** A PU for each DLUS that the edit brings, which only keeps its pipe bound. */
   readonly #pipes = new Map<string, DlurPu>();
   /** The node's own DLUS, if that is new. It also serves the controllers that are passed through. */
@@ -197,6 +199,13 @@ export class TrialPus {
       const isDynamic = share.pool.definition === "Dynamic";
       const added = share.lus.filter(({ address }) => present.get(address)?.dynamic !== isDynamic);
       if (added.length > 0 && !hasLus(pu, share, added)) return { tags, answer: noLus(pu, share), refused: true };
+      if (isDynamic && pu.takesReports) {
+        const members = groups.flatMap((group) => [...group.members]);
+        const probe = this.#nameProbes.get(share) ?? new NameProbe(share, members, this.parts.node.environment.timers);
+        this.#nameProbes.set(share, probe);
+        if (!probe.isOver) return { tags, answer: `the host has not defined an LU of PU ${definition.name}` };
+        if (probe.refusal) return { tags, answer: probe.refusal, refused: true };
+      }
       // A name that the host never had is no worse than the last.
       for (const each of isDynamic ? [] : share.lus) {
         const { name, hostName } = present.get(each.address) ?? {};

@@ -160,9 +160,9 @@ function editOfEntry(pool: LuPool, before: Entry, after: Entry, index: number) {
   if (changed.length === 0) return { tried: [], draining: [] };
   const { removes, moves, renames, retypes } = changeOfLus(pool, before, after);
   const redefinesPu = changed.some(({ tags }) => tags.includes(Tag.pu(name, index)));
-  // The host says which addresses a PU has, and what it calls the LUs that it predefines.
-  const isTried = redefinesPu || moves || (renames && pool.spec.definition === "Static");
-  return { tried: isTried ? changed : [], draining: isTried || removes || renames || retypes ? changed : [] };
+  // The host says which addresses a PU has, and what its LUs are called.
+  const isTried = redefinesPu || moves || renames;
+  return { tried: isTried ? changed : [], draining: isTried || removes || retypes ? changed : [] };
 }
 
 function editOfPool({ spec: before }: LuPool, pool: LuPool): EditedFields {

@@ -46,6 +46,8 @@ export interface LuDevice {
 export interface Claim {
   /** Machine type and model, by which the host defines a dynamic LU. */
   model: string;
+  /** The name to report, in place of the LU's own. */
+  name?: string;
   client?: { address: string; port: number };
   /** Called once: the LU can be used, or cannot. */
   ready(failure?: Failure): void;
@@ -90,6 +92,8 @@ export class DependentLu {
   session?: Session;
   /** Told when `active` or `session` changes. */
   observer?: { luChanged(): void };
+  /** Our name for the LU when the host defined it. Under another, it must be defined anew. */
+  #definedAs?: string;
   #use?: Use;
   #enabledAtHost = false;
   /** The number of our outstanding request to the SSCP. The next must wait for its response. */
@@ -168,16 +172,16 @@ export class DependentLu {
   nextReport(): { ru: Buffer; form: ReportForm; answered(sense: number): void } | undefined {
     const use = this.#use;
     if (!use || use.reported) return undefined;
-    const { model, client } = use.claim;
+    const { model, client, name = this.name } = use.claim;
     const guess = this.pu.forms.report;
     const preferred = this.pu.forms.nextReportForm();
     const form = use.fallback ?? preferred;
-    const old = this.dynamic && this.model !== model ? this.model : undefined;
+    const old = this.dynamic && (this.model !== model || this.#definedAs !== name) ? this.model : undefined;
     const report = {
       address: this.address,
       poweredOn: old === undefined,
       model: old ?? model,
-      luName: form.luName ? this.name : undefined,
+      luName: form.luName ? name : undefined,
       client: form.client && client && { address: addressBytes(client.address), port: client.port },
     };
     const hasGuesses = report.luName !== undefined || report.client !== undefined;
@@ -190,6 +194,7 @@ export class DependentLu {
       if (mayBeForm) use.fallback = guess.after(new Failure(sense, "it was refused"), form);
       else {
         if (sense === 0 || old !== undefined) this.model = report.poweredOn ? model : undefined;
+        if (sense === 0) this.#definedAs = name;
         if (report.poweredOn && use.claim.model === model) use.reported = true;
         // An answer that comes after the plain report has gone shows a slow host, and not one that ignores the form.
         if (sense === 0 && hasGuesses && use.fallback === PLAIN_REPORT) guess.adopt(form);

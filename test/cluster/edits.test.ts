@@ -110,15 +110,11 @@ test("a new leader in mid-trial comes to the same verdict, and leaves nothing ei
 
 test("diff foretells a rollout and a drain, and a right edit lets its user stay until the deadline", LONG, async () => {
   const user = await logOnOnce(`T000001@${service}`);
-  const terms = luPool(
-    "terms",
-    { ...PER_REPLICA_PUS, luName: "U{replica:2}{pu:1}{address:3}" },
-    { definition: "Dynamic" },
-  );
+  const terms = luPool("terms", { ...PER_REPLICA_PUS, retired: "1" }, { definition: "Dynamic" });
   const diff = async (...manifests) => JSON.parse(await snafleet(["diff", "-f", "-", "--json"], asYaml(...manifests)));
   await soon(async () =>
     expect(await diff(terms)).toMatchObject({
-      changes: [{ resource: "LuPool/terms", effects: [{ effect: "rename" }, { effect: "drain", sessions: 1 }] }],
+      changes: [{ resource: "LuPool/terms", effects: [{ effect: "drain", sessions: 1 }] }],
       sessions: { concerned: 1, total: 1 },
     }),
   );
@@ -128,7 +124,7 @@ test("diff foretells a rollout and a drain, and a right edit lets its user stay 
   expect((await diff(snaNode({ pod: { image: process.env.IMAGE } }))).changes).toMatchObject([{ effects: [] }]);
 
   await domain.apply(terms);
-  await soon(async () => expect(await domain.kubectl("events")).toMatch(/Draining.*spec.pus\[0\].luName.*T000001/));
+  await soon(async () => expect(await domain.kubectl("events")).toMatch(/Draining.*spec.pus\[0\].retired.*T000001/));
   await user.echo("while it drains");
   await domain.patch("snanode/east", { spec: { drain: { deadlineSeconds: 1 } } });
   await soon(async () => expect(await user.isConnected()).toBe(false));

@@ -25,6 +25,12 @@ export const wrongEdits = (wrongHost) => [
     /spec\.pus\[0\]\.nodeId: held back.*05D30009.*08060000/,
   ],
   [
+    "dynamic LU name",
+    "LuPool/terms",
+    { pus: [{ ...PER_REPLICA_PUS, luName: "U{replica:2}{pu:1}{address:3}" }] },
+    /spec\.pus\[0\]\.luName: held back.*the host has T0\d+ at/,
+  ],
+  [
     "LU name",
     "LuPool/tellers",
     { pus: [{ ...TELLERS, luName: "TELER{address:3}" }] },

@@ -223,3 +223,19 @@ test("a controller that is passed through stays with the old DLUS until the dead
   expect([isAt("NETA.VTAMA"), isAt("NETA.VTAMB"), controller.device.inSession]).toEqual([true, false, true]);
   await domain.until(() => isAt("NETA.VTAMB") && !isAt("NETA.VTAMA"));
 });
+
+test("a dynamic LU that the host has defined is defined anew under its new name, and again once that is undone", async () => {
+  const { domain, users } = await edited({}, { terms: { luName: "U{replica:2}{pu:1}{address:3}" } });
+  const old = users[2].luName;
+  const logsOnAs = async (name) => {
+    const user = await domain.session({ name });
+    user.close();
+    expect(user.luName).toBe(name);
+  };
+  for (const user of users.splice(0)) user.close();
+  await domain.settle();
+  await logsOnAs(old.replace("T", "U"));
+  domain.edit(...fleet());
+  await domain.settle();
+  for (const name of [old, "T000012"]) await logsOnAs(name);
+});

@@ -6,6 +6,7 @@ import { parseDefinitions } from "../../../../simulator/vtam/definitions.ts";
 import { ATM_PU, dlswLink, hotStandby, link, luPool, snaNode } from "../../../support/samples/resources.ts";
 import { EditedDomain } from "../../../support/virtual/edited-domain.ts";
 import { annotated, busyDomain, fleet, vtamFor } from "../../../support/virtual/edited-examples.ts";
+import { released } from "../../../support/virtual/released.ts";
 
 const HOSTA = link("HOSTA", "snafleet-simulator");
 const TYPO = { node: { dlur: { server: "NETA.VTAMB" } } };
@@ -78,6 +79,12 @@ const WRONG = [
     { tellers: { luName: "TELER{address:3}" } },
     "LuPool/tellers",
     /^spec\.pus\[0\]\.luName: .*the host has TELLR001 at address 1 of PU TELLERPU, not TELER001/,
+  ],
+  [
+    "the names of dynamic LUs",
+    { terms: { luName: "U{replica:2}{pu:1}{address:3}" } },
+    "LuPool/terms",
+    /^spec\.pus\[0\]\.luName: .*the host has T0(\d+) at address 12 of PU TPU0\d\d, not U0\1/,
   ],
   [
     "its addresses",
@@ -318,4 +325,14 @@ test("a record with an edit that is held, one on trial and one that drains opens
   const { config } = restoreState({ config: text });
   expect(config).toEqual(JSON.parse(text));
   expect(config).toMatchObject({ edits: [{ state: "Refused" }, { state: "Trying" }], trial: {}, redefined: [{}] });
+});
+
+test("a gateway of release 0.1.0 reads nothing of an edit that is on trial", async () => {
+  const { domainConfigSchema } = await released("crds/domain-config.ts");
+  const { domain } = await busyDomain();
+  const read = () => ({ ...domainConfigSchema.parse(JSON.parse(JSON.stringify(domain.config))), revision: 0 });
+  const before = read();
+  domain.edit(...fleet({ ...TYPO, tellers: { name: "TELLPU2", nodeId: "05D30009" } }));
+  expect(domain.config.trial.resources).toHaveLength(2);
+  expect(read()).toEqual(before);
 });
