@@ -53,7 +53,7 @@ test-cluster: build
 	test/support/runner/install-packages chromium
 	test/cluster/harness/run vitest run --project cluster --project cluster-alone
 
-# No part of `test`: compiling the add-ons would take CI past its 40 minutes.
+# No part of `test`: compiling the add-ons takes about 20 minutes more.
 test-add-ons: build
 	add_ons=$$(test/add-ons/harness/build) && CLUSTER_ADD_ONS=$$add_ons test/cluster/harness/run vitest run --project add-ons
 
