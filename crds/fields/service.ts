@@ -10,6 +10,10 @@ const FIXED = "It cannot change while the Service exists.";
 /** The operator finds its Services by the first two, and a ServiceMonitor would scrape one that had the third. */
 const OWN_LABELS = ["app.kubernetes.io/name", "app.kubernetes.io/managed-by", "app.kubernetes.io/component"];
 
+const LABEL_TEXT = /^[A-Za-z0-9]([-_.A-Za-z0-9]{0,61}[A-Za-z0-9])?$/;
+const NAME_PREFIX = /^(?=[^/]{1,253}\/)[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*\//;
+const isQualifiedName = (text: string) => LABEL_TEXT.test(text.replace(NAME_PREFIX, ""));
+
 export const LOAD_BALANCER_FIELDS = [
   "loadBalancerSourceRanges",
   "loadBalancerIP",
@@ -121,5 +125,23 @@ export const service = withRules(fields, [
     message: `may not have ${OWN_LABELS.join(", ")}, which are the operator's`,
     cel: `!has(self.labels) || !(${OWN_LABELS.map((name) => `'${name}' in self.labels`).join(" || ")})`,
     holds: ({ labels = {} }) => !OWN_LABELS.some((name) => name in labels),
+  },
+  // For any of these the API server would refuse the whole Service, and so an edit of its source ranges too.
+  {
+    field: "labels",
+    message: "must have names such as team or example.com/team, and values of letters, digits and inner . _ -",
+    holds: ({ labels = {} }) =>
+      Object.entries(labels).every(([name, value]) => isQualifiedName(name) && (!value || LABEL_TEXT.test(value))),
+  },
+  {
+    field: "loadBalancerClass",
+    message: "must be a name such as internal or example.com/internal",
+    holds: ({ loadBalancerClass: name }) => name === undefined || isQualifiedName(name),
+  },
+  {
+    field: "clusterIP",
+    message: "must be of the first of ipFamilies",
+    holds: ({ clusterIP, ipFamilies }) =>
+      !clusterIP || !ipFamilies || clusterIP.includes(":") === (ipFamilies[0] === "IPv6"),
   },
 ]);

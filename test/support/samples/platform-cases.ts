@@ -29,7 +29,7 @@ export const WHOLE_POD = {
 export const WHOLE_SERVICE = {
   type: "LoadBalancer",
   nodePort: 30_023,
-  labels: { team: "payments" },
+  labels: { team: "payments", "example.com/Cost_centre": "" },
   clusterIP: "10.96.0.23",
   externalIPs: ["198.51.100.9"],
   internalTrafficPolicy: "Local",
@@ -86,6 +86,14 @@ export const BAD_PODS_AND_SERVICES = [
     "spec.service.sessionAffinityConfig",
   ],
   ["a Service label of the operator's", service({ labels: { "app.kubernetes.io/name": "x" } }), "spec.service.labels"],
+  ["a Service label with a space in its name", service({ labels: { "cost centre": "a" } }), "spec.service.labels"],
+  ["a Service label with a space in its value", service({ labels: { team: "a b" } }), "spec.service.labels"],
+  ["a class that is no name", balanced({ loadBalancerClass: "Example.com/a" }), "spec.service.loadBalancerClass"],
+  [
+    "an address of another family",
+    service({ clusterIP: "10.96.0.23", ipFamilies: ["IPv6"] }),
+    "spec.service.clusterIP",
+  ],
 ];
 
 export const GOOD_PODS_AND_SERVICES = [
