@@ -1,5 +1,7 @@
-# Required. The operator, the gateways and the simulator all run this image; "make image" builds it.
+# Required. The operator, the gateways and the simulator run this image; "make image" builds it.
 image: ""
+# Keeps the gateways on this image, so that a new "image" changes the operator alone. A SnaNode's pod.image overrides it.
+gatewayImage: ""
 imagePullPolicy: IfNotPresent
 # Names of Secrets in the release's namespace.
 imagePullSecrets: []
@@ -105,6 +107,8 @@ monitoring:
 # A stand-in for VTAM, which links reach under the host name snafleet-simulator.
 simulator:
   enabled: false
+  # Unset, a simulator that runs keeps the image that it has, since a restart would end every session.
+  image: ""
   cpName: NETA.VTAMA
   # VTAM definitions, as by --set-file. With none, any well-formed PU is accepted.
   definitions: ""

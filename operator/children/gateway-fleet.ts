@@ -38,6 +38,30 @@ export function peerService(owner: KubeObject): KubeObject {
   };
 }
 
+interface Affinity {
+  nodeAffinity?: { preferredDuringSchedulingIgnoredDuringExecution?: unknown[] };
+}
+
+/**
+ * Steers new pods away from lost machines, which the scheduler takes for sound for most of a minute. The template's
+ * version stays as it is, so this replaces no pod.
+ */
+function avoiding<Template extends { spec: unknown }>(template: Template, machines: string[]): Template {
+  if (machines.length === 0) return template;
+  const spec = template.spec as { affinity?: Affinity };
+  const { nodeAffinity } = spec.affinity ?? {};
+  const matchFields = machines.map((machine) => ({ key: "metadata.name", operator: "NotIn", values: [machine] }));
+  const preferred = [
+    ...(nodeAffinity?.preferredDuringSchedulingIgnoredDuringExecution ?? []),
+    { weight: 100, preference: { matchFields } },
+  ];
+  const affinity = {
+    ...spec.affinity,
+    nodeAffinity: { ...nodeAffinity, preferredDuringSchedulingIgnoredDuringExecution: preferred },
+  };
+  return { ...template, spec: { ...spec, affinity } };
+}
+
 export function gatewayStatefulSet(
   owner: KubeObject,
   node: NodeConfig,
@@ -58,7 +82,10 @@ export function gatewayStatefulSet(
       // The leader's fleet round deletes each pod once it has drained.
       updateStrategy: { type: "OnDelete" },
       selector: { matchLabels: podLabelsOf(node.name) },
-      template,
+      template: avoiding(
+        template,
+        (fleet?.lost ?? []).flatMap(({ machine }) => machine ?? []),
+      ),
     },
   };
 }

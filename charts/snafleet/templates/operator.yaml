@@ -39,7 +39,7 @@ spec:
           # Variables, so that Kustomize can change the namespace and the image.
           env:
             - { name: NAMESPACE, valueFrom: { fieldRef: { fieldPath: metadata.namespace } } }
-            - { name: GATEWAY_IMAGE, value: {{ quote .Values.image }} }
+            - { name: GATEWAY_IMAGE, value: {{ .Values.gatewayImage | default .Values.image | quote }} }
             {{- range .Values.operator.env }}
             {{- if has .name (list "NAMESPACE" "GATEWAY_IMAGE") }}
             {{- fail (printf "operator.env: %s is the chart's own variable" .name) }}

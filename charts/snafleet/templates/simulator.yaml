@@ -21,20 +21,9 @@ spec:
       automountServiceAccountToken: false
       containers:
         - name: simulator
-          {{- include "snafleet.container" . | nindent 10 }}
-          args:
-            - simulator
-            - {{ printf "--cp-name=%s" (replace "$" "$$" .Values.simulator.cpName) | quote }}
-            {{- with .Values.simulator.pathSwitchSeconds }}
-            - --path-switch-seconds={{ . }}
-            {{- end }}
-            {{- range .Values.simulator.switches }}
-            - {{ printf "--switch=%s" . | quote }}
-            {{- end }}
-            - --log-level={{ .Values.logLevel }}
-            {{- if .Values.simulator.definitions }}
-            - --definitions=/etc/snafleet/definitions
-            {{- end }}
+          {{- $values := set (omit .Values "image") "image" (include "snafleet.simulatorImage" .) }}
+          {{- include "snafleet.container" (set (omit . "Values") "Values" $values) | nindent 10 }}
+          args: {{- include "snafleet.simulatorArgs" . | nindent 12 }}
           ports:
             - { name: http, containerPort: 9090 }
           resources: {{- toYaml .Values.simulator.resources | nindent 12 }}
