@@ -8,6 +8,10 @@ import { run } from "./command.ts";
 /** Retries a check of the cluster. Each try starts kubectl, which is not cheap. */
 export const soon = (check) => eventually(check, { seconds: 180, everyMs: 500 });
 
+/** The status of a pod's container of that name. Ours is named after the pod's component. */
+export const ownContainer = ({ metadata, status }, name = metadata.labels["app.kubernetes.io/component"]) =>
+  status.containerStatuses.find((each) => each.name === name);
+
 export class Domain {
   #forwards = [];
 
@@ -63,7 +67,7 @@ export class Domain {
 
   /** Changes if any gateway is restarted or replaced. */
   async gatewayContainers() {
-    return (await this.pods("gateway")).map(({ status }) => status.containerStatuses[0].containerID);
+    return (await this.pods("gateway")).map((pod) => ownContainer(pod).containerID);
   }
 
   /** The Ready condition. */

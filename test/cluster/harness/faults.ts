@@ -2,9 +2,9 @@
 import { onTestFinished } from "vitest";
 import { needs } from "../../support/runner/skips.ts";
 import { run } from "./command.ts";
-import { soon } from "./domain.ts";
+import { ownContainer, soon } from "./domain.ts";
 
-const CONTROL_PLANE = "node1";
+export const CONTROL_PLANE = "node1";
 
 export const NEEDS_OWN_NODES = needs("ownNodes", !process.env.SNAFLEET_TEST_KUBECONFIG);
 
@@ -16,9 +16,9 @@ function untilHealed(heal) {
 }
 
 /** Looks the pod up first, so that the fault itself takes no call to the API server. */
-export async function faultsOf(domain, pod) {
-  const { spec, status } = await domain.get(`pod/${pod}`);
-  const container = status.containerStatuses[0].containerID.replace("containerd://", "");
+export async function faultsOf(domain, pod, containerName?) {
+  const { metadata, spec, status } = await domain.get(`pod/${pod}`);
+  const container = ownContainer({ metadata, status }, containerName).containerID.replace("containerd://", "");
   const onNode = (...command) => run("docker", ["exec", spec.nodeName, ...command]);
   const signal = (name) => onNode("ctr", "--namespace=k8s.io", "tasks", "kill", "--all", `--signal=${name}`, container);
   return {
@@ -40,6 +40,12 @@ export async function faultsOf(domain, pod) {
       return untilHealed(() => onNode("nft", `delete ${table}`));
     },
   };
+}
+
+/** Stops every process of a node, its kubelet too. Its kernel goes on, so a call to one of its pods hangs. */
+export async function freezeMachine(node) {
+  await run("docker", ["pause", node]);
+  return untilHealed(() => run("docker", ["unpause", node]));
 }
 
 export async function freezeApiServer() {

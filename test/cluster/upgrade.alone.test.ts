@@ -1,0 +1,133 @@
+// A domain of the last release is upgraded under users, and then loses a machine. The release's CRDs and a frozen
+// node would each disturb other tests, so it runs alone.
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { SNAFLEET } from "../support/programs/demo.ts";
+import { logOnOnce, stayLoggedOn } from "../support/programs/users.ts";
+import { run } from "./harness/command.ts";
+import { soon } from "./harness/domain.ts";
+import { CONTROL_PLANE, freezeMachine, NEEDS_OWN_NODES } from "./harness/faults.ts";
+import { temporaryDomain, terminalAt } from "./harness/fixtures.ts";
+import { buildRelease } from "./harness/release.ts";
+
+/** A compile and three imports of the image, which on a busy machine outlast a hook's usual time. */
+const BUILD_MS = 1_200_000;
+
+describe("from the last release", NEEDS_OWN_NODES, () => {
+  const domain = temporaryDomain("upgrade");
+  const helm = (...args) => run("helm", [...args, `--namespace=${domain.namespace}`, "--wait"]);
+  const upgrade = (...values) => helm("upgrade", "snafleet", "charts/snafleet", "--reset-then-reuse-values", ...values);
+  const status = async () => (await domain.get("snanode/east")).status;
+  let release: { chart: string; image: string };
+  let service = "";
+
+  async function install() {
+    // The host must be on the one machine that is never frozen.
+    const others = `--selector=kubernetes.io/hostname!=${CONTROL_PLANE}`;
+    await domain.kubectl("cordon", others);
+    const values = `--set=image=${release.image},simulator.enabled=true,simulator.pathSwitchSeconds=1`;
+    await helm("install", "snafleet", release.chart, values, "--take-ownership").finally(() =>
+      domain.kubectl("uncordon", others),
+    );
+    await domain.kubectl("apply", "--filename=examples");
+    await domain.patch("snanode/east", { spec: { drain: { deadlineSeconds: 5 } } });
+    // On a busy test machine, the default few seconds would fence a healthy gateway.
+    await domain.patch("hotstandby/tellers", { spec: { detectionSeconds: 60 } });
+    await domain.ready();
+    service = await domain.addressOf("service/branches", 23);
+    (await terminalAt(service)).close();
+  }
+
+  beforeAll(async () => {
+    release = await buildRelease();
+  }, BUILD_MS);
+  beforeAll(() => domain.explaining(install()));
+  // If the upgrade was never reached, the next file would find the release's CRDs.
+  afterAll(() => run("kubectl", ["apply", "--server-side", "--force-conflicts", "--filename=crds/generated"]));
+
+  async function stored() {
+    const [{ data }, secret] = [
+      await domain.get("configmap/snafleet-domain"),
+      await domain.get("secret/snafleet-domain"),
+    ];
+    const { format, nodes, pools, listeners, frontends, placements } = JSON.parse(data["config.json"]);
+    return { format, nodes, pools, listeners, frontends, placements, key: secret.data.key };
+  }
+
+  test("the operator's upgrade ends no session, and the gateways' cuts each user at most once", async () => {
+    const uids = async (component) => (await domain.pods(component)).map(({ metadata }) => metadata.uid);
+    const before = { domain: await stored(), gateways: await uids("gateway"), host: await uids("simulator") };
+    const named = ["TELLR001", "TELLR002", "TELLR003", "T000200", "T010200"].map((lu) => `${lu}@${service}`);
+    const users = await stayLoggedOn(...named, ...Array(5).fill(service));
+
+    await upgrade(`--set=image=${process.env.IMAGE},gatewayImage=${release.image}`);
+    await soon(async () => {
+      const images = (await domain.pods("operator")).map(({ spec }) => spec.containers[0].image);
+      expect(images).toEqual(Array(3).fill(process.env.IMAGE));
+      // Only today's fleet round records a version.
+      const { fleets } = JSON.parse((await domain.get("configmap/snafleet-domain")).data["config.json"]);
+      expect(fleets.east).toMatchObject({ size: 2, drains: [], version: expect.any(String) });
+    });
+    await domain.ready();
+    await users.atWork("under the new operator");
+    expect(users.cuts).toEqual(Array(10).fill(0));
+    expect(await stored()).toEqual(before.domain);
+    expect(await uids("gateway")).toEqual(before.gateways);
+
+    const began = Date.now();
+    await domain.patch("snanode/east", { spec: { pod: { image: process.env.IMAGE } } });
+    await soon(async () => {
+      const images = (await domain.pods("gateway")).map(({ spec }) => spec.containers[0].image);
+      expect(images).toEqual(Array(3).fill(process.env.IMAGE));
+      expect(await status()).toMatchObject({ lingering: [{ gateway: "east-2" }] });
+    });
+    await domain.ready();
+    await users.atWork("on the new gateways");
+    console.log(`cuts ${users.cuts} in a rollout of ${Math.round((Date.now() - began) / 1000)} s`);
+    expect(users.cuts).toEqual(Array(10).fill(1));
+    expect(await uids("simulator")).toEqual(before.host);
+    expect(await domain.refusals()).toEqual([]);
+    // The extra gateway is unready, and must not keep other machines from being drained.
+    await soon(async () => expect((await domain.get("poddisruptionbudget/east")).status.disruptionsAllowed).toBe(1));
+  });
+
+  test("with a machine frozen, no call hangs once its gateway is judged lost, and another starts", async () => {
+    await domain.gatewaysBecome("east-0", "east-1");
+    await domain.patch("hotstandby/tellers", { spec: { detectionSeconds: 10 } });
+    await domain.ready();
+    const {
+      metadata,
+      spec,
+      status: pod,
+    } = (await domain.pods("gateway")).find((each) => each.spec.nodeName !== CONTROL_PLANE);
+    const isRouted = async () => {
+      const { items } = await domain.get("endpointslices", "--selector=kubernetes.io/service-name=branches");
+      const endpoints = items.flatMap((slice) => slice.endpoints ?? []);
+      return endpoints.some(({ addresses, conditions }) => conditions.ready && addresses.includes(pod.podIP));
+    };
+    const thaw = await freezeMachine(spec.nodeName);
+    const frozenAt = Date.now();
+    const { message } = await domain.becomes("snanode/east", { reason: "GatewayLost" });
+    console.log(`status says so after ${Math.round((Date.now() - frozenAt) / 1000)} s: ${message}`);
+    expect(message).toContain(`kubectl taint node ${spec.nodeName} `);
+    expect((await status()).lost).toMatchObject([{ gateway: metadata.name, machine: spec.nodeName }]);
+    // The Service is written before status is, so there is nothing to wait for.
+    const { selector } = (await domain.get("service/branches")).spec;
+    expect((await domain.get(`pod/${metadata.name}`)).metadata.labels).not.toMatchObject(selector);
+    await soon(async () => expect(await isRouted()).toBe(false));
+    for (let call = 0; call < 10; call++) (await logOnOnce(service)).close();
+
+    await domain.kubectl("wait", "--for=create", "pod/east-2", "--timeout=3m");
+    await domain.kubectl("wait", "--for=condition=Ready", "pod/east-2", "--timeout=3m");
+    (await logOnOnce(`T020001@${service}`)).close();
+    await soon(async () => {
+      const said = await run(SNAFLEET, ["doctor", `--namespace=${domain.namespace}`]).catch(({ stdout }) => stdout);
+      expect(said.replace(/\s+/g, " ")).toContain(`on machine ${spec.nodeName}`);
+    });
+    expect(await domain.kubectl("events", "--for=snanode/east")).toMatch(/Warning +GatewayLost .*on machine/);
+
+    await thaw();
+    await domain.gatewaysBecome("east-0", "east-1");
+    await soon(async () => expect(await isRouted()).toBe(true));
+    await domain.ready();
+  });
+});
