@@ -37,6 +37,8 @@ const lostGateway = z.object({
 });
 
 const rollout = z.object({
+  /** The extra gateway on which the new version is tried, and which stands in for the others. */
+  extra: z.number().optional(),
   /** The replica that the rollout last added or replaced. */
   trial: z.number().optional(),
   held: z.enum(["Paused", "OutsideWindow"]).optional(),

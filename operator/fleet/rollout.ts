@@ -53,7 +53,8 @@ const hasExpired = (each: Outdated) => drainIn(each)?.reason === "Rollout" && dr
 function outdatedIn({ fleet, members }: Fleet): Outdated[] {
   const serving = members.slice(0, servingCount(fleet));
   const outdated = serving.filter(({ instance, lost }) => instance?.outdated && !lost).reverse();
-  const isExtra = ({ replica }: Member) => replica >= fleet.wanted;
+  const { extra } = fleet.rollout ?? {};
+  const isExtra = ({ replica }: Member) => (extra === undefined ? replica >= fleet.wanted : replica === extra);
   const awaitsTrial = !isProven(serving) && outdated.some(isExtra);
   return outdated.map((member) => ({ fleet, member, mayGo: !awaitsTrial || isExtra(member) }));
 }
@@ -107,7 +108,7 @@ export function stepRollout(group: Fleet[], facts: RolloutFacts): Member | undef
   const candidates = outdated.filter(({ mayGo }) => mayGo);
   const isOverdue = (each: Outdated) => {
     const drain = drainIn(each);
-    return drain !== undefined && now >= deadlineOf(drain, each.fleet);
+    return drain !== undefined && !drain.untilEmpty && now >= deadlineOf(drain, each.fleet);
   };
   const expire = (each: Outdated | undefined) => {
     const drain = each && isOverdue(each) ? drainIn(each) : undefined;
@@ -121,7 +122,6 @@ export function stepRollout(group: Fleet[], facts: RolloutFacts): Member | undef
     // Nothing is lost by replacing one that cannot serve.
     candidates.find(({ member }) => whyUnfit(member)) ??
     candidates.find(drainIn) ??
-    candidates.find(({ fleet, member }) => member.replica >= fleet.wanted && isIdle(member)) ??
     candidates[0];
   if (!first) return undefined;
   beginDrain(first.fleet, first.member, "Rollout", now);

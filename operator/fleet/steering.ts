@@ -7,6 +7,7 @@ import {
   joiningFrom,
   servingCount,
 } from "../../protocol/fleet-config.ts";
+import { isLeftOver } from "./extras.ts";
 import type { Member } from "./members.ts";
 import { holdOn } from "./window.ts";
 
@@ -26,7 +27,9 @@ export const drainOf = ({ drains }: FleetConfig, { replica }: Member) =>
 export function beginDrain(fleet: FleetConfig, member: Member, reason: Drain["reason"], now: number): Drain {
   const drain = drainOf(fleet, member) ?? { replica: member.replica, reason, since: now };
   if (!fleet.drains.includes(drain)) fleet.drains.push(drain);
-  else if (drain.reason !== "Order" && drain.reason !== reason) Object.assign(drain, { reason, closed: undefined });
+  else if (drain.reason !== "Order" && drain.reason !== reason) {
+    Object.assign(drain, { reason, closed: undefined }, drain.untilEmpty && { untilEmpty: undefined, since: now });
+  }
   return drain;
 }
 
@@ -36,13 +39,18 @@ export function planSize(fleet: FleetConfig, members: Member[], extras: number, 
   fleet.surging = extras > 0;
   fleet.extras = extras > 1 ? extras : undefined;
   const count = servingCount(fleet);
+  const isUnneeded = (replica: number) => replica >= count || isLeftOver(fleet, members, replica);
   const stands = ({ replica, reason }: Drain) =>
-    reason === "Order" || (reason === "ScaleIn" ? replica >= count : members[replica]?.instance?.outdated);
+    reason === "Order" || (reason === "ScaleIn" ? isUnneeded(replica) : members[replica]?.instance?.outdated);
   for (const { replica, reason } of fleet.drains) {
     // A gateway whose scale-in is cancelled counts as joining, since its pod takes a moment to be ready again.
-    if (reason === "ScaleIn" && replica < count) fleet.joining = joiningFrom(replica, fleet.joining);
+    if (reason === "ScaleIn" && !isUnneeded(replica)) fleet.joining = joiningFrom(replica, fleet.joining);
   }
   fleet.drains = fleet.drains.filter(stands);
+  for (const member of members.slice(0, count)) {
+    if (isUnneeded(member.replica) && !drainOf(fleet, member))
+      beginDrain(fleet, member, "ScaleIn", now).untilEmpty = true;
+  }
 
   let isScaleIn = fleet.wanted === 0;
   for (const member of members.slice(count)) {

@@ -37,7 +37,8 @@ export function reviewRollout(fleet: FleetConfig, members: Member[], durations: 
   const trial = running.slice(0, wanted)[rollout?.trial ?? -1];
   const isUnfinished = rollout && ((trial && whyUnfit(trial)) || returning(fleet, members, durations).some(isAway));
   const goesOn = isUnfinished || staying.some(({ instance }) => instance?.outdated);
-  fleet.rollout = goesOn ? { trial: rollout?.trial, held: holdOn(fleet, now) } : undefined;
+  const held = holdOn(fleet, now);
+  fleet.rollout = goesOn ? { trial: rollout?.trial, extra: held ? undefined : rollout?.extra, held } : undefined;
 }
 
 /** Whether pods may now be made from the new template. `next` is the gateway that is about to be replaced. */

@@ -11,11 +11,11 @@ const [east, north] = ["EAST", "NORTH"].map(
   (name) => history.apply(snaNode({ cpName: `${name}{replica:2}`, links })).config,
 );
 
-function cpNameAfterEdit(podMadeFor) {
+function cpNameAfterEdit(podMadeFor, configs = [east, north]) {
   const options = { domain: "bank", node: "east", replica: 0, identity: cpIdentityOf(podMadeFor.nodes[0]) };
   const process = new GatewayProcess(pino({ level: "silent" }), options);
   onTestFinished(() => process.gateway.stop());
-  for (const config of [east, north]) process.take({ type: "config", config });
+  for (const config of configs) process.take({ type: "config", config });
   return process.gateway.report().cpName;
 }
 
@@ -25,4 +25,8 @@ test("a gateway keeps its CP identity until it is restarted", () => {
 
 test("a new pod that started from a stale file takes the identity that it was made for", () => {
   expect(cpNameAfterEdit(north)).toBe("NETA.NORTH00");
+});
+
+test("an old pod that starts after the edit keeps the identity that it was made for", () => {
+  expect(cpNameAfterEdit(east, [north])).toBe("NETA.EAST00");
 });

@@ -90,6 +90,14 @@ test("a PU that the host refuses stops its own pool, and the listener serves on"
   expect(readiness(statuses["Tn3270Server/branches"])).toMatch(/^True Degraded: Pool TELLERS/);
 });
 
+test("a gateway with no active PU shows the host's answer on its SnaNode", () => {
+  const gateways = healthyGateways();
+  for (const pu of gateways[1].report.pus) down(pu, "sense 08060000");
+  expect(readiness(statusesOf(gateways)["SnaNode/east"])).toMatch(
+    /^False PuInactive: Gateway east-1: .*sense 08060000/,
+  );
+});
+
 test("an active PU with no active LU is not a ready pool", () => {
   const gateways = healthyGateways();
   Object.assign(gateways[0].report.pools[1], { free: 0, reason: "no ACTLU" });
