@@ -8,6 +8,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Deletion, deletionOf } from "../../protocol/deletions.ts";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
+import { ClockStep } from "../fleet/clock-step.ts";
 import { isUnheard, type Member, membersOf, type Observations } from "../fleet/members.ts";
 import type { RoundContext } from "../manager/round-context.ts";
 import { deadlineOfDeletion, isOfNode, leftAt, nodesOf } from "./progress.ts";
@@ -22,18 +23,21 @@ export interface DeletionContext extends RoundContext, Pick<Observations, "insta
 export class DeletionController {
   /** The entries of whose gateways one has reported to this leader. */
   #heard = new Set<string>();
+  readonly #clock: ClockStep;
 
-  constructor(private readonly context: DeletionContext) {}
+  constructor(private readonly context: DeletionContext) {
+    this.#clock = new ClockStep(context);
+  }
 
   async round(): Promise<void> {
     const { context } = this;
     const basis = context.config();
     if (!basis?.deletions) return;
-    const now = context.date().getTime();
+    const { now, step, settle } = this.#clock.read();
     const observations = { gateways: context.gateways(), instanceOf: (name: string) => context.instanceOf(name) };
     const heard = new Set<string>();
     const deletions = basis.deletions.map((entry) => {
-      const deletion = { ...entry, since: entry.since ?? now };
+      const deletion = { ...entry, since: entry.since === undefined ? now : entry.since + step };
       const members = nodesOf(deletion, basis).flatMap((node) => membersOf(node, basis, observations));
       const key = `${entry.kind}/${entry.name}`;
       if (this.#heard.has(key) || members.some(({ report }) => report)) heard.add(key);
@@ -41,8 +45,8 @@ export class DeletionController {
       return isOver(deletion, basis, members, now, keptUntil) ? { ...deletion, ended: true } : deletion;
     });
     this.#heard = heard;
-    if (isDeepStrictEqual(deletions, basis.deletions)) return;
-    await context.record({ ...basis, revision: basis.revision + 1, deletions }, basis);
+    const next = { ...basis, revision: basis.revision + 1, deletions };
+    if (isDeepStrictEqual(deletions, basis.deletions) || (await context.record(next, basis))) settle();
   }
 }
 

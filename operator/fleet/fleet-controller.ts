@@ -17,7 +17,7 @@ import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { deadlineOf, type FleetConfig, type LostGateway } from "../../protocol/fleet-config.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import type { RoundContext } from "../manager/round-context.ts";
-import { ClockStep } from "./clock-step.ts";
+import { type ClockReading, ClockStep } from "./clock-step.ts";
 import { CalmPeriod, replicasNeeded } from "./demand.ts";
 import { applyDrainOrder, type DrainOrder } from "./drain-order.ts";
 import { Durations } from "./durations.ts";
@@ -48,11 +48,12 @@ export class FleetController {
   readonly #calm = new Map<string, CalmPeriod>();
   readonly #joining = new JoiningTracker();
   readonly #durations = new Durations();
-  readonly #clock = new ClockStep();
+  readonly #clock: ClockStep;
   readonly #losses: LossDetector;
 
   constructor(context: FleetContext) {
     this.#context = context;
+    this.#clock = new ClockStep(context);
     this.#losses = new LossDetector(context);
   }
 
@@ -63,10 +64,10 @@ export class FleetController {
     const everyone = this.#fleetsIn(polled).flatMap(({ members }) => members);
     const lost = await this.#losses.judge(polled, everyone);
     const basis = context.config() ?? polled;
-    const { draft, now, offset } = this.#draftOf(basis);
+    const { draft, clock } = this.#draftOf(basis);
     recordLosses(draft, lost);
-    const toReplace = this.#steer(draft, now);
-    if (await this.#record(draft, basis, offset)) for (const member of toReplace) await context.replace(member);
+    const toReplace = this.#steer(draft, clock.now);
+    if (await this.#record(draft, basis, clock)) for (const member of toReplace) await context.replace(member);
   }
 
   /** Records a drain or its cancellation, and gives sentences that say what will come of it. */
@@ -74,28 +75,29 @@ export class FleetController {
     const basis = this.#context.config();
     if (!basis) throw new Error(`the domain has no gateway ${order.gateway}`);
     if (!this.#context.hasQuorum()) throw new Error("the managers have no quorum, so nothing can drain");
-    const { draft, now, offset } = this.#draftOf(basis);
-    const done = applyDrainOrder(order, draft, now);
+    const { draft, clock } = this.#draftOf(basis);
+    const done = applyDrainOrder(order, draft, clock.now);
     // The PU moves are recorded together with the order, so that a client of an idle PU waits for the move and is not
     // refused.
-    this.#steer(draft, now);
-    if (await this.#record(draft, basis, offset)) return done;
+    this.#steer(draft, clock.now);
+    if (await this.#record(draft, basis, clock)) return done;
     if (triesLeft === 0) throw new Error("the domain has just changed. Try again");
     return this.order(order, triesLeft - 1);
   }
 
   #draftOf(basis: DomainConfig) {
     const draft: DomainConfig = { ...basis, ...decidedPart(basis), revision: basis.revision + 1 };
-    const now = this.#context.date().getTime();
-    return { draft, now, offset: this.#clock.correct(draft, now, this.#context.now()) };
+    const clock = this.#clock.read();
+    moveTimes(draft, clock.step);
+    return { draft, clock };
   }
 
-  async #record(draft: DomainConfig, basis: DomainConfig, clockOffset: number): Promise<boolean> {
+  async #record(draft: DomainConfig, basis: DomainConfig, clock: ClockReading): Promise<boolean> {
     const decided = decidedPart(draft);
     const { leavingPools: _, ...rest } = draft;
     const stands =
       isDeepStrictEqual(decided, decidedPart(basis)) || (await this.#context.record({ ...rest, ...decided }, basis));
-    if (stands) this.#clock.settle(clockOffset);
+    if (stands) clock.settle();
     return stands;
   }
 
@@ -154,6 +156,14 @@ export class FleetController {
     const floor = members.some(isUnheard) ? fleet.wanted : 0;
     fleet.wanted = Math.max(calm.highest(Math.max(needed, floor), now, fleet.autoscaling), needed);
   }
+}
+
+function moveTimes({ fleets = {}, leavingPools = [] }: DomainConfig, step: number): void {
+  const drains = Object.values(fleets).flatMap((fleet) => fleet.drains);
+  for (const timed of [...drains, ...Object.values(fleets).map(({ joining }) => joining), ...leavingPools]) {
+    if (timed?.since !== undefined) timed.since += step;
+  }
+  for (const drain of drains) if (drain.expiredAt !== undefined) drain.expiredAt += step;
 }
 
 function recordLosses({ fleets = {} }: DomainConfig, lost: Map<string, LostGateway>): void {
