@@ -78,6 +78,15 @@ export function* nobodyAdmitted({ listeners }: LintDomain): Iterable<Mistake> {
   }
 }
 
+export function* everybodyAdmitted({ listeners }: LintDomain): Iterable<Mistake> {
+  for (const { of, rules, otherwise, otherwiseApplies } of listeners) {
+    const onlyAllow = rules.length > 0 && rules.every((rule) => rule.action === "Allow" && !confines(rule));
+    if (!onlyAllow || otherwise !== "Allow" || !otherwiseApplies) continue;
+    const message = "the rules change nothing, because otherwise lets in every other client too";
+    yield { of, path: ["spec", "access", "otherwise"], message, cure: "To admit only the rules' clients, write Deny" };
+  }
+}
+
 export function* evadedDenials({ listeners }: LintDomain): Iterable<Mistake> {
   for (const { of, rules, allowing, otherwise, otherwiseApplies, someIpv6MatchesNoRule } of listeners) {
     const needsNoCertificate = (otherwise === "Allow" && otherwiseApplies) || allowing.some((rule) => !rule.subjects);

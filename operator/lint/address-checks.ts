@@ -75,4 +75,9 @@ export function* trustsEveryone(domain: LintDomain): Iterable<Mistake> {
     const message = `anyone in ${value} may claim any address by a PROXY header, and a client that sends none is refused`;
     yield { of, path, message, cure: "List only the load balancers' addresses" };
   }
+  for (const { of, path, value, range } of addressesIn(domain, RANGE_FIELDS)) {
+    if (of.kind !== "SnaNode" || range.length > 0) continue;
+    const message = `${value} lets any machine link to the gateways, and SNA's links have no password`;
+    yield { of, path, message, cure: "List only the partners' networks" };
+  }
 }

@@ -13,6 +13,7 @@ import { textsNamed } from "./spec-fields.ts";
 const MARKED_MODES = ["INTER", "INTERSC", "BATCH", "BATCHSC", "CONNECT"];
 /** A longer name is a program's, in which lower case is usual. */
 const TRANSACTION_ID_LENGTH = 4;
+const SERVER_FIELDS = ["server", "backupServer", "dlurServer"];
 
 interface HostName {
   of: Resource;
@@ -22,13 +23,15 @@ interface HostName {
   role: string;
 }
 
-/** The names that a domain gives to things outside it. */
-function hostNames({ resources }: LintDomain): HostName[] {
-  const servers = textsNamed(resources, "server", "backupServer", "dlurServer");
-  const targets = resources.flatMap((of) =>
+const targetNames = ({ resources }: LintDomain): HostName[] =>
+  resources.flatMap((of) =>
     targetsOf(of).map(({ lu }, n) => ({ of, path: ["spec", "targets", n, "lu"], value: lu, role: "a target" })),
   );
-  return [...servers.map((field) => ({ ...field, role: "the DLUR server" })), ...targets];
+
+/** The names that a domain gives to things outside it. */
+function hostNames(domain: LintDomain): HostName[] {
+  const servers = textsNamed(domain.resources, ...SERVER_FIELDS);
+  return [...servers.map((field) => ({ ...field, role: "the DLUR server" })), ...targetNames(domain)];
 }
 
 function netIdsOf(of: Resource, { nodes }: LintDomain): string[] {
@@ -86,6 +89,11 @@ export function* namesOfHosts(domain: LintDomain): Iterable<Mistake> {
     const message = `${what} name ${name} is also that of ${rival.role} of ${keyOf(rival.of)}, and a network has one of each name`;
     yield { of, path, message, cure: `Give the ${what} a name of its own` };
   }
+  const servers = new Set(textsNamed(domain.resources, ...SERVER_FIELDS).map(({ value }) => value));
+  for (const { of, path, value } of targetNames(domain).filter(({ value }) => servers.has(value))) {
+    const message = `${value} is the DLUR server, which is VTAM itself and no application`;
+    yield { of, path, message, cure: "Give the name of the application's APPL statement" };
+  }
 }
 
 export function* otherNetworks(domain: LintDomain): Iterable<Mistake> {
@@ -109,6 +117,26 @@ export function* reservedNodeIds({ resources }: LintDomain): Iterable<Mistake> {
     if (!/^(000|FFF)/.test(nodeId)) continue;
     const message = `an IDBLK of ${nodeId.slice(0, 3)} says that a node has no id of its own, so ${nodeId} may match no PU at the host`;
     yield { of, path, message, cure: "Give the IDBLK and IDNUM of the host's PU statement" };
+  }
+}
+
+export function* takenNodeIds({ nodes, pools }: LintDomain): Iterable<Mistake> {
+  const passed = [...nodes.values()].flatMap((of) =>
+    (of.spec.downstream?.controllers ?? []).flatMap(({ mode, nodeId }, n) =>
+      mode === "Passthrough" ? { of, nodeId, path: ["spec", "downstream", "controllers", n, "nodeId"] } : [],
+    ),
+  );
+  if (passed.length === 0) return;
+  const owners = new Map<string, string>();
+  for (const pool of pools.values()) {
+    for (const entry of pool.pus) {
+      for (const values of expandPus(entry, pool.replicas))
+        owners.set(expandTemplate(entry.nodeId, values), `PU ${values.name} of LuPool/${pool.name}`);
+    }
+  }
+  for (const { of, path, nodeId } of passed.filter(({ nodeId }) => owners.has(nodeId))) {
+    const message = `${nodeId} is also the node id of ${owners.get(nodeId)}, so this controller is refused`;
+    yield { of, path, message, cure: "The host knows a PU by its node id: give one of the two another" };
   }
 }
 

@@ -8,6 +8,10 @@ import { wildcardExpression } from "../../io/wildcards.ts";
 import { growsWithFleet } from "../../protocol/fleet-config.ts";
 import { countLus } from "../compile/fragments.ts";
 import type { LintDomain, Mistake } from "./lint-domain.ts";
+import { targetsOf } from "./port-checks.ts";
+import { fieldsNamed } from "./spec-fields.ts";
+
+const SECURE_MODES = ["#INTERSC", "#BATCHSC"];
 
 const fewestReplicas = ({ spec }: SnaNode) => spec.autoscaling?.minReplicas ?? spec.replicas;
 const mostReplicas = ({ spec }: SnaNode) => spec.autoscaling?.maxReplicas ?? spec.replicas;
@@ -24,6 +28,13 @@ export function* linksThatNeverStart(domain: LintDomain): Iterable<Mistake> {
       yield { of, path: ["spec", "links", 0, "activation"], message, cure };
     }
     const carrying = new Set(pools.get(name)?.flatMap(({ pus }) => pus.map(({ link }) => link)));
+    const first = links.findIndex(({ activation }) => activation === "OnDemand");
+    const startsNone = !inboundLinks && !backups.has(name) && links.every(({ activation }) => activation !== "Startup");
+    if (startsNone && carrying.has(links[first]?.name) && carrying.has(undefined) && first >= 0) {
+      const message =
+        "no link starts with the gateway, so the PUs that name no link wait until another PU's is demanded";
+      yield { of, path: ["spec", "links", first, "activation"], message, cure: "Give a link the activation Startup" };
+    }
     // With no pool at all, the pools may be still to come.
     for (const [n, link] of domain.pools.size > 0 ? links.entries() : []) {
       if (link.activation !== "OnDemand" || carrying.has(link.name)) continue;
@@ -59,6 +70,26 @@ export function* unansweredLinks(domain: LintDomain): Iterable<Mistake> {
       if (!type || !why || !cure) continue;
       const path = ["spec", "links", n, type.field, type.hostsField];
       yield { of, path, message: `${host} will not answer, because ${why}`, cure };
+    }
+  }
+}
+
+export function* secureModesWithNoLink({ resources, nodes }: LintDomain): Iterable<Mistake> {
+  // A LEN node chooses no route, so it heeds no class of service.
+  const lacking = new Set(
+    [...nodes.values()].flatMap((node) => {
+      const hasSecure = fieldsNamed([node], ["secure"]).some(({ value }) => value);
+      const usesRoutes = node.spec.role !== "LenNode" && node.spec.links.every((link) => carries(link).appn);
+      return usesRoutes && !hasSecure ? node.metadata.name : [];
+    }),
+  );
+  for (const of of resources) {
+    const node = "nodes" in of.spec && of.spec.nodes.find((name) => lacking.has(name));
+    for (const [n, { mode }] of node ? targetsOf(of).entries() : []) {
+      if (!SECURE_MODES.includes(mode)) continue;
+      const message = `${mode} goes only over secure links, and SnaNode/${node} has none`;
+      const cure = `Set characteristics.secure on a link that is, or use ${mode.slice(0, -2)}`;
+      yield { of, path: ["spec", "targets", n, "mode"], message, cure };
     }
   }
 }

@@ -80,6 +80,33 @@ export function* unreachablePools(domain: LintDomain): Iterable<Mistake> {
   }
 }
 
+/** Why no client of a listener can have a display's printer by ASSOCIATE, beside that display. */
+function whyNoAssociate({ of: { spec } }: ListenerAccess) {
+  const withheld = spec.withhold?.indexOf("TN3270E") ?? -1;
+  if (withheld >= 0) {
+    const cure = "Set associateOnly: false in the LuPool, or offer it at a listener that has TN3270E";
+    return { path: ["spec", "withhold", withheld], why: "ASSOCIATE is part of TN3270E, which is withheld", cure };
+  }
+  if (spec.access?.maxSessionsPerClient !== 1) return undefined;
+  const why = "a client that has a display is at its cap";
+  return { path: ["spec", "access", "maxSessionsPerClient"], why, cure: "Printers count too, so give 2 or more" };
+}
+
+export function* unreachablePrinters(domain: LintDomain): Iterable<Mistake> {
+  const hindered = domain.listeners.flatMap((listener) => {
+    const found = whyNoAssociate(listener);
+    return found ? { listener, ...found } : [];
+  });
+  if (hindered.length === 0) return;
+  const reached = new Set(domain.listeners.flatMap((each) => (whyNoAssociate(each) ? [] : [...each.pools])));
+  const hasPartners = (pool: Pool) => pool.pus.some((entry) => lusOf(pool, entry).some(({ partner }) => partner));
+  for (const { listener, path, why, cure } of hindered) {
+    const pool = [...listener.pools].find((each) => !reached.has(each) && hasPartners(each));
+    if (pool)
+      yield { of: listener.of, path, message: `the displays of ${pool.name} cannot have their printers: ${why}`, cure };
+  }
+}
+
 export function* reservedLusOffered(domain: LintDomain): Iterable<Mistake> {
   /** What each listener keeps for some of its clients: a whole pool, or LUs of it. */
   const kept = domain.listeners.flatMap((by) => [

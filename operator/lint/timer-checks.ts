@@ -16,6 +16,7 @@ export const LEAST_SECONDS: Record<string, [seconds: number, effect: string]> = 
   confirmSeconds: [5, DELAY],
   keepaliveSeconds: [5, DELAY],
   "keepalive.timeoutSeconds": [5, DELAY],
+  "takeover.timeoutSeconds": [2, "a brief delay gives a user's LU to another client"],
   "pathSwitchSeconds.low": [30, OUTAGE],
   "pathSwitchSeconds.medium": [30, OUTAGE],
   "pathSwitchSeconds.high": [30, OUTAGE],

@@ -52,7 +52,7 @@ test("without an identity the API gives nothing, even on loopback, and a read-on
     (await fetch(`${url}/api/v1/${route}`, { method, headers: { authorization: `Bearer ${tokens[user] ?? user}` } }))
       .status;
   const each = (ask) => Promise.all(["", "made-up", "nobody", "vera", "ada"].map(ask));
-  for (const route of ["status", "overview", "history", "events", "lus", "load"]) {
+  for (const route of ["status", "overview", "history", "events", "lus", "load", "configuration"]) {
     expect([route, await each((user) => statusOf(route, user))]).toEqual([route, [401, 401, 403, 200, 200]]);
   }
   // With no body, the one who is let in is told that the request is wrong.
@@ -210,4 +210,40 @@ test("a report has the pods' logs and metrics and no secret, and says what its u
   );
   expect(viewers.files).toEqual(expect.arrayContaining(["status.txt", "gateways/east-0/pus.json"]));
   expect(viewers.missing).toContainEqual(expect.stringMatching(/^pods: .*forbidden/));
+});
+
+test("a mistake reaches kubectl describe, explain names its rule, and the doctor logs on once it is mended", async () => {
+  const setAccess = (access) => domain.patch("tn3270server/branches", { spec: { access } });
+  await setAccess({ otherwise: "Allow", rules: [{ action: "Deny", lus: ["TELLR007"] }] });
+  await soon(async () =>
+    expect(await domain.kubectl("describe", "tn3270server/branches")).toMatch(
+      /Warnings:.*Check: +deny-not-narrowed.*Cure: .*Events:.*Warning +DenyNotNarrowed/s,
+    ),
+  );
+  expect(await domain.readiness("tn3270server/branches")).toMatchObject({ status: "True" });
+  expect(await plugin("vera", "status")).toContain("[deny-not-narrowed]");
+  await soon(async () =>
+    expect(await plugin("vera", "explain", "--client=10.1.0.1")).toMatch(/refused \(denied\).*\n.*rules\[0\]: Deny/),
+  );
+  const doctor = (user, ...args) =>
+    plugin(user, "doctor", "-n", domain.namespace, ...args).catch(({ stdout }) => stdout);
+  const address = `--address=${await domain.addressOf("service/branches", 23)}`;
+  await soon(async () =>
+    expect(await doctor("vera", address)).toMatch(
+      /^First failure: Manifests, .*^Also Logon, .*may not use this server/ms,
+    ),
+  );
+
+  await setAccess(null);
+  await soon(async () =>
+    expect(await plugin("vera", "explain", "--client=10.1.0.1", "--lu=TELLR009")).toMatch(
+      /gets LU TELLR009.*Now: +free/s,
+    ),
+  );
+  await soon(async () =>
+    expect(await doctor(undefined, "--application=ECHO")).toMatch(
+      /reached ECHO\.\n\nNo step fails now, but clients were/,
+    ),
+  );
+  expect(await doctor("vera", "--logon")).toMatch(/port-forward failed.*\n.*Give the listener's --address/);
 });

@@ -9,6 +9,7 @@ import { accessibilityFaults, launchChromium, openPage, screenshot, tabTo } from
 import { SNAFLEET, startDemo } from "../support/programs/demo.ts";
 import { S3270 } from "../support/programs/s3270.ts";
 import { eventually } from "../support/runner/eventually.ts";
+import { ATM_PU, luPool } from "../support/samples/resources.ts";
 
 const run = promisify(execFile);
 const MARKUP = "<img src=x onerror=alert(1)>";
@@ -150,6 +151,16 @@ test("a stopped link shows on a dark, narrow screen and to the doctor, and a sil
   await page.unrouteAll();
   await card("Topology").getByText("Link HOSTA to NETA.VTAMA: Down").waitFor({ state: "detached" });
   await holds(page, /^Live$/);
+});
+
+test("a warning shows on the overview, and with its cure among the resources", async () => {
+  const { page, card, show } = await open();
+  await demo.write("spare.yaml", [luPool("spare", ATM_PU)]);
+  onTestFinished(() => demo.remove("spare.yaml"));
+  await holds(card("Warnings"), "nobody can have its LUs");
+  await show("Resources");
+  await holds(card("Warnings").getByRole("row", { name: /LuPool\/spare.*unused/ }), "Add spare to the pools");
+  expect(await accessibilityFaults(page)).toEqual([]);
 });
 
 test.for([{ host: "rebound.example" }, { origin: "http://other.example" }])(

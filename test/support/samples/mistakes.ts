@@ -37,6 +37,16 @@ const west = (spec) => make.snaNode({ replicas: 1, cpName: "WEST", nodeId: "05D9
 const toWest = (spec, host = "west-0.west-gateways") =>
   node({ links: [link("HOSTA", "vtam"), link("WEST", host)] }, ...(spec ? [west(spec)] : []));
 const inbound = { inboundLinks: { from: ["10.0.0.0/8"] } };
+const LISTED = [
+  { address: 1, name: "LOANS", printer: "PRT7" },
+  { address: 9, name: "PRT7", type: "Printer" },
+];
+const list = { addresses: undefined, luName: undefined, lus: LISTED };
+const pooled = (fields, spec, pool, ...more) =>
+  fleet({ "LuPool/tellers": luPool("tellers", fields, pool).spec, "Tn3270Server/branches": spec }, ...more);
+const nailing = (...lus) => ({ access: { otherwise: "Allow", rules: [{ from: ["10.1.0.0/16"], lus }] } });
+const BY_POSITION = { addresses: "1-19/2", luName: "B{position:3}" };
+const SECURE = { targets: [{ lu: "NETA.CICSA", mode: "#INTERSC" }] };
 const BRANCH = ["10.1.0.0/16"];
 const RULE = "spec.access.rules";
 
@@ -86,6 +96,20 @@ export const SIBLINGS = [
   ["an Allow with no from before otherwise: Deny", rules("Deny", { pools: ["terms", "tellers"] }), "rule-for-everyone", `${RULE}[0]`, "Deny never applies"],
   ["only Deny rules, and otherwise Deny", rules("Deny", deny({ from: BRANCH })), "nobody-admitted", "spec.access", "Add an Allow"],
   ["otherwise Deny with no rules", listener({ access: { otherwise: "Deny" } }), "nobody-admitted", "spec.access", "no client"],
+  ["a list of clients that admits all others too", rules("Allow", { from: BRANCH }), "everybody-admitted", "spec.access.otherwise", "write Deny"],
+  ["a retired LU", pooled({ retired: 7 }, nailing("TELLR007")), "unknown-lu", `${RULE}[0].lus[0]`, "matches no LU"],
+  ["an LU counted by address where names count by position", pooled(BY_POSITION, nailing("B019")), "unknown-lu", `${RULE}[0].lus[0]`, "B010"],
+  ["a misspelt name of a list", pooled(list, nailing("LOAN")), "unknown-lu", `${RULE}[0].lus[0]`, "LOANS"],
+  ["a rule takes the only display of a mixed default pool", pooled(list, { ...nailing("LOANS"), defaultDisplayPool: "tellers" }, { associateOnly: false }), "default-pool-closed", "spec.defaultDisplayPool", "narrow those lus"],
+  ["displays' printers with no TN3270E", pooled(list, { withhold: ["TN3270E"] }), "printers-unreachable", "spec.withhold[0]", "associateOnly: false"],
+  ["displays' printers with a cap of 1", pooled(list, { access: { maxSessionsPerClient: 1 } }), "printers-unreachable", "spec.access.maxSessionsPerClient", "2 or more"],
+  ["any machine may link", node({ inboundLinks: { from: ["0.0.0.0/0"] } }), "trusts-everyone", "spec.inboundLinks.from[0]", "partners' networks"],
+  ["any machine may be a DLSw peer", node({ dlsw: { inboundPeers: ["::/0"] } }), "trusts-everyone", "spec.dlsw.inboundPeers[0]", "any machine"],
+  ["a target is the DLUS", cics({ targets: [{ lu: "NETA.VTAMA" }] }), "name-of-host", "spec.targets[0].lu", "APPL"],
+  ["a controller has a PU's node id", node(downstream({ mode: "Passthrough", nodeId: "05D20011" })), "node-id-taken", "spec.downstream.controllers[0].nodeId", "PU TPU011"],
+  ["a secure mode with no secure link", cics(SECURE), "no-secure-link", "spec.targets[0].mode", "or use #INTER"],
+  ["only an on-demand link", fleet({ "SnaNode/east": { links: [link("HOSTA", "vtam", { activation: "OnDemand" })] }, "LuPool/tellers": luPool("tellers", { link: "HOSTA" }).spec }), "link-never-starts", "spec.links[0].activation", "name no link"],
+  ["a takeover after 1 s", listener({ takeover: { timeoutSeconds: 1 } }), "short-timer", "spec.takeover.timeoutSeconds", "another client"],
   ["a Deny by an optional certificate", bySubject("Optional", "Allow", deny({ subjects: ["CN=thief"] })), "deny-evaded", `${RULE}[0].subjects`, "showing none"],
   ["a last Deny of IPv4 alone", rules("Allow", { from: BRANCH }, deny({ from: ["0.0.0.0/0"] })), "deny-evaded", `${RULE}[1].from`, "::/0"],
   ["an LU beyond the last", rules("Allow", { from: BRANCH, lus: ["TELLR001", "TELLR021"] }), "unknown-lu", `${RULE}[0].lus[1]`, "TELLR020"],
@@ -158,5 +182,11 @@ export const SOUND = [
   ["the least timers that VTAM takes", tuned({ livenessSeconds: 5, retrySeconds: 3, retries: 3 })],
   ["an Operator link that a HotStandby starts", fleet({ "HotStandby/tellers": { backup: "west", links: ["HOSTA"] } }, west({ links: [link("HOSTA", "vtam", { activation: "Operator" })] }))],
   ["a link that the other node admits", toWest({ inboundLinks: { ...inbound.inboundLinks, cpNames: ["NETA.EAST*"] } })],
+  ["a Deny, and an Allow that spells out otherwise", rules("Allow", deny({ from: ["10.9.0.0/16"] }), { from: ["10.0.0.0/8"] })],
+  ["the names of a list", pooled(list, nailing("LOANS", "PRT7"))],
+  ["the last name by position", pooled(BY_POSITION, nailing("B010"))],
+  ["printers that another listener reaches", pooled(list, { withhold: ["TN3270E"] }, {}, tn3270Server({ port: 24, defaultDisplayPool: "tellers" }, "second"))],
+  ["printers that are had by name", pooled(list, { withhold: ["TN3270E"] }, { associateOnly: false })],
+  ["a secure mode with a secure link", fleet({ "CicsDestination/accounts": SECURE, "SnaNode/east": { links: [link("HOSTA", "vtam", { characteristics: { secure: true } })] } })],
   ["a program's name in lower case", cics({ transactions: ["orders"] })],
 ];
