@@ -135,7 +135,15 @@ export class Gateway {
     const random = () => environment.random();
     this.admission = new Admission(timers, { self, allocator, balancer: this.balancer, peers, random });
     const hostLus = new HostLus(this.inventory, this.links, this.fencing);
-    this.downstream = new Downstream(this.node, this.#dlur, hostLus, this.drain, log, this.links.drivers);
+    this.downstream = new Downstream(
+      this.node,
+      this.#dlur,
+      hostLus,
+      this.drain,
+      log,
+      this.links.drivers,
+      (...refusal) => surroundings.noteRefusal?.(`SnaNode/${self.node}`, ...refusal),
+    );
     this.services = new Services(SERVICES, this.#serviceContext({ ...surroundings, peers }), (key) =>
       surroundings.tokensOf?.(key),
     );

@@ -24,6 +24,8 @@ const WEIGHTS: Record<string, RefusalWeight> = {
   absent: "service",
   unreachable: "service",
   draining: "service",
+  "no-program": "service",
+  "allocation-failed": "service",
   "proxy-untrusted": "service",
   "proxy-missing": "doubtful",
   "tls-missing": "doubtful",
@@ -31,6 +33,8 @@ const WEIGHTS: Record<string, RefusalWeight> = {
   "tls-abandoned": "doubtful",
   "tls-failed": "doubtful",
   "unknown-device": "doubtful",
+  // A controller's router tries the next gateway.
+  "other-gateway": "doubtful",
   silent: "silent",
   "other-protocol": "stray",
 };
@@ -39,7 +43,7 @@ export const weightOf = (reason: string): RefusalWeight =>
   (Object.hasOwn(WEIGHTS, reason) && WEIGHTS[reason]) || "client";
 
 export const refusalCountSchema = z.object({
-  /** The resource's name. */
+  /** The resource's name, or for a downstream controller its node's, as in SnaNode/east. */
   listener: z.string(),
   reason: z.string(),
   /** How many there were within the window. */

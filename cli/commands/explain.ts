@@ -29,27 +29,31 @@ function askerOf({ client, subject, lu, printer, associate }: ExplainOptions): A
   };
 }
 
-async function explain(options: ExplainOptions): Promise<void> {
-  const { file, listener, namespace } = options;
+async function explain(paths: string[], options: ExplainOptions): Promise<void> {
+  const { listener, namespace } = options;
+  const files = [...paths, ...(options.file ?? [])];
+  if (files.length > 0 && options.httpPort) throw new Error("give manifests or --http-port, and not both");
   const asker = askerOf(options);
-  const answers = file
-    ? await explainFiles(file, asker, listener, namespace)
-    : await explainRunning(await connect(options), asker, listener);
+  const answers =
+    files.length > 0
+      ? await explainFiles(files, asker, listener, namespace)
+      : await explainRunning(await connect(options), asker, listener);
   const data = { client: asker.client.address, request: asker.request, answers };
   printShown(options, { data, text: () => answers.map(formatExplanation).join("\n\n") });
 }
 
 export function define(command: Command): void {
   const associate = new Option("--associate <display>", "the client is a printer that asks for this display's partner");
-  const file = new Option("-f, --file <path>", "manifests, in place of a running domain; may be repeated");
+  const file = new Option("-f, --file <path>", "the same as a path; may be repeated");
   command
     .description("say what a client would get, and which access rule decides")
+    .argument("[path...]", "manifest files or folders, or - for standard input, in place of a running domain")
     .requiredOption("--client <ip>", "the client's address", ipAddress)
     .option("--lu <name>", "the LU or pool that it asks for", luOrPoolName)
     .option("--printer", "the client is a printer, and not a display")
     .addOption(associate.argParser(luOrPoolName).conflicts("lu"))
     .option("--subject <subject>", "its certificate's subject, as in CN=till7,O=Bank", fitting(subjectField))
     .option("--listener <name>", "the resource that it calls, of any kind (default: each Tn3270Server)")
-    .addOption(file.argParser(repeated).conflicts("httpPort"));
+    .addOption(file.argParser(repeated));
   addManagerOptions(command).action(explain);
 }

@@ -58,6 +58,8 @@ export const WALK = ["Gateway", "Link", "XID", "CP-CP", "DLUR", "PU", "LU"] as c
 
 const isUp = ({ state }: PartReport) => state === "up";
 const isDown = ({ state }: PartReport) => state === "down";
+/** A controller that is up has a reason for a device with no host LU, or for an address at which it has no device. */
+const lacksHostLu = ({ reason }: PartReport) => reason !== undefined && !reason.includes("controller refused ACTLU");
 
 function causeOf(what: string, { name, reason = "it is down" }: PartReport): string {
   const subject = `${what} ${name}`.trim();
@@ -151,7 +153,7 @@ function serviceFaults(status: ServedStatus): Fault[] {
   const exhausted = fullPools(status).map(({ where, cause }) => faultAt("LU", where, cause));
   const controllers = gateways.flatMap(({ report, ...gateway }) =>
     (report?.controllers ?? [])
-      .filter(isDown)
+      .filter((each) => isDown(each) || lacksHostLu(each))
       .map((each) => faultAt("Service", gatewayName(gateway), causeOf("controller", each))),
   );
   const few = `${managers.inContact} of ${managers.configured} are in contact, which is no quorum`;

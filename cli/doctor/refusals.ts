@@ -69,6 +69,6 @@ export function weighRefusals({ gateways, resources }: ServedStatus, now = Date.
 }
 
 export function describeRefusal({ count, reason, clients, time, text }: WeighedRefusal): string {
-  const latest = `${count === 1 ? "" : "the latest "}of ${clients[0]} at ${time.slice(11, 19)} UTC`;
+  const latest = `${count === 1 ? "" : "the latest "}from ${clients[0]} at ${time.slice(11, 19)} UTC`;
   return `${counted(count, "refusal")} in ${REFUSAL_WINDOW_MINUTES} minutes (${reason}), ${latest}: ${text}`;
 }

@@ -24,6 +24,8 @@ const CURES: Record<string, string> = {
   address: "If the client should get in, add its address to the port's from.",
   certificate: "If the client should get in, add its certificate's subject to the port's subjects.",
   unauthenticated: "Compare the client's token with the port's Secret, or its certificate with the port's subjects.",
+  controller: "Compare its node id and MAC address with the SnaNode's downstream.",
+  "no-program": "Start a client that registers the program, and accepts its conversations.",
   "proxy-untrusted": "Add the balancer's address to proxyProtocol.trustedSources.",
   "proxy-missing": "Have the balancer send PROXY headers, and list only balancers in trustedSources.",
   "tls-server-certificate":
@@ -68,9 +70,12 @@ export function refusalFaults(refusals: WeighedRefusal[]): Fault[] {
     }));
 }
 
+const FROM_A_CLIENT = " The test is judged by its own address: run it on a client's machine, with --address.";
+
 /** What a test logon needs in order to be like a user, by the reason for which it was refused. */
 const AS_A_USER: Record<string, string> = {
-  denied: " The test is judged by its own address: run it on a client's machine, with --address.",
+  denied: FROM_A_CLIENT,
+  "not-allowed": FROM_A_CLIENT,
   "no-default-pool": " To test a name, give --lu.",
   "tls-client-certificate": " For the test, give --logon-cert.",
 };

@@ -57,6 +57,7 @@ export class Downstream implements Workload {
     private readonly drain: Pick<DrainProgress, "admits">,
     readonly log: Log,
     private readonly drivers: Drivers,
+    private readonly noteRefusal: (router: { address: string }, reason: string, text: string) => void,
   ) {
     this.timers = node.environment.timers;
     node.sessions.acceptors.push((session) => {
@@ -203,7 +204,11 @@ export class Downstream implements Workload {
     const own = { nodeId: identity.nodeId, cpName: identity.cpName, maxBtu: LARGEST_BTU };
     const station: AnsweringStation = new AnsweringStation(sessions, circuit, own, (caller) => {
       const plan = this.#admit(caller, circuit);
-      if (plan instanceof Failure) return plan;
+      if (plan instanceof Failure) {
+        const reason = plan.sense === Sense.ResourceNotAvailable ? "other-gateway" : "controller";
+        this.noteRefusal(circuit.peer, reason, `${plan}`);
+        return plan;
+      }
       const controller = new Controller(this, plan, station, circuit, Buffer.from(caller.xid));
       this.#controllers.set(plan.nodeId, controller);
       if (!plan.implicit) this.#byName.set(plan.name, controller);

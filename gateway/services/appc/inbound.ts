@@ -167,6 +167,7 @@ export class Inbound implements Workload {
 
   #refused({ server }: InboundProgram, { characteristics: { partnerLu, program } }: OfferedAttach, why: string): void {
     this.count(server.name, "refused");
+    this.context.noteRefusal(server.name, { address: partnerLu }, "no-program", `program ${program}: ${why}`);
     this.context.log.warn({ server: server.name }, `refused ${partnerLu} the program ${program}: ${why}`);
   }
 }

@@ -154,6 +154,11 @@ describe("the command, on files", () => {
     ]);
   });
 
+  test("takes a folder as validate does", () => {
+    const { stdout } = spawnSync(SNAFLEET, ["explain", "examples", "--client=10.1.0.1"], { encoding: "utf8" });
+    expect(stdout).toMatch(/^Tn3270Server\/branches: gets one of 1020 LUs of terms\n.*there are no rules/);
+  });
+
   test("needs no Secret, and knows that a certificate is required", () => {
     const manifests = listener({ tls: { secretName: "elsewhere", clientCertificates: "Required" } });
     const answers = (...args) => JSON.parse(explain(manifests, "--client=10.1.0.1", "--json", ...args).stdout).answers;

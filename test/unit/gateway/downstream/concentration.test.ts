@@ -1,5 +1,6 @@
 // Controllers whose LUs stand behind the gateway's own.
 import { expect, test } from "vitest";
+import { examine } from "../../../../cli/doctor/examine.ts";
 import { fromHex } from "../../../../sna/formats/bytes.ts";
 import { decodeFid2 } from "../../../../sna/formats/piu.ts";
 import { NETWORK_SERVICES, senseOf } from "../../../../sna/formats/rh.ts";
@@ -172,12 +173,26 @@ test.for([
   ["one more than the template takes", { template: { lus: POOLED, maxControllers: 1 } }, "has its 1 controllers", 1],
   ["a node id that is connected", { template: { lus: POOLED } }, "it is connected from 400000000099", 0],
 ])("a caller with %s is refused, with the cause", ([, downstream, cause, earlier]) => {
-  const { branch, world, inSession, atHost } = start(downstream);
+  const { domain, branch, world, inSession, atHost } = start(downstream);
   if (earlier !== undefined) inSession(addController(branch, earlier, { mac: "400000000099" }));
   const controller = addController(branch);
   world.run(900);
   expect([controller.active, atHost().length]).toEqual([false, earlier === undefined ? 0 : 1]);
   expect(refusalsOf(world)[0]).toContain(cause);
+  expect(domain.noted[0]).toEqual({ resource: "SnaNode/east", address: ROUTER, reason: "controller" });
+});
+
+test("the doctor names a device that has no host LU, and not an address that has no device", () => {
+  const faultsWith = (addresses) => {
+    const { branch, world, gateway } = start(undefined, { pu: { addresses: 1 } });
+    addController(branch, 0, { addresses });
+    world.run(2000);
+    const gateways = [{ node: "east", replica: 0, report: gateway.report() }];
+    const resources = [{ ...snaNode(), status: { conditions: [{ type: "Ready", status: "True" }] } }];
+    return examine({ managers: { quorum: true }, resources, gateways, absent: [], errors: [] }).faults;
+  };
+  expect(faultsWith([2])).toEqual([]);
+  expect(faultsWith([2, 3])).toMatchObject([{ cause: expect.stringMatching(/^controller 01700001: .*tellers/i) }]);
 });
 
 test("a controller that calls again through another router replaces itself", () => {

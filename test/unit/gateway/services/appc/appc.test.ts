@@ -250,6 +250,7 @@ describe("inbound conversations", () => {
     const far = call(0);
     expect(world.until(() => far.over, 40_000)).toBeGreaterThan(29_000);
     expect(far.told).toEqual(["ended 084b6031"]);
+    expect(domain.noted.map(({ reason }) => reason)).toEqual(["no-program", "no-program"]);
   });
 
   test("a client can reject the user, and an LU that is no partner never reaches it", () => {
