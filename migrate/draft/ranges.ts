@@ -93,7 +93,7 @@ export function decisions<Outcome>(ranges: Iterable<Range>, outcomeAt: (range: R
   const levels = [...Map.groupBy(rows, ({ depth = 0 }) => depth)].sort(([a], [b]) => a - b);
   const list = levels.flatMap(([, level]) =>
     [...Map.groupBy(level, ({ outcome }) => outcome as Outcome)].map(
-      ([outcome, its]): Decision<Outcome> => ({ from: its.map(({ range }) => range), outcome }),
+      ([outcome, its]): Decision<Outcome> => ({ from: its.map(({ range }) => range).sort(), outcome }),
     ),
   );
   return { list, otherwise: outcomeAt(EVERYONE) };

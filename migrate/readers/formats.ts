@@ -41,6 +41,12 @@ const MARKS = {
 const TELNET_PROFILE =
   /^[ \t]*(?:(?:END)?TELNET(?:GLOBALS|PARMS)|BEGINVTAM|ENDVTAM|END(?:S?LUGROUP|DEFAULTLUS))(?:[ \t;]|$)/im;
 
+/** Members that come along with a copy of VTAMLST, and say nothing of a gateway: USS, COS and interpret tables, and paths. */
+const OTHER_TABLE =
+  /^[\w@#$]{0,8}[ \t]+(?:(?:USSTAB|COSTAB|APPNCOS|INTAB)(?:\s|$)|(?:TGP[ \t]+\w+|PATH[ \t]+DESTSA)=)/im;
+/** A configuration list is only names, so its own name has to tell. */
+const CONFIGURATION_LIST = /\bATCCON[\w@#$]{2}\b[^/]*$/i;
+
 export type Format = keyof typeof MARKS | "telnetProfile";
 export type Recognised = Source & { format: Format };
 
@@ -64,7 +70,9 @@ export function recognise({ file, text, found }: Source, notes: Notes): Recognis
   if (formats.size === Number(formats.has("vtam"))) formats[isVtamlst(text) ? "add" : "delete"]("vtam");
   const [first, second, third] = formats;
   const problem = text.trim() === "" ? "is empty" : UNKNOWN;
-  if (!first && found) notes.warn({ file }, `${problem}, and is passed over`);
+  if (!first && (CONFIGURATION_LIST.test(file) || OTHER_TABLE.test(text)))
+    notes.list({ file }, "only the host needs ", [file]);
+  else if (!first && found) notes.warn({ file }, `${problem}, and is passed over`);
   else if (!first) notes.error({ file }, problem);
   if (!first || !second) return first ? [{ file, text, format: first }] : [];
   if (third || [first, second].sort().join() !== "ios,vtam") {

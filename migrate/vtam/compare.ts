@@ -150,7 +150,7 @@ class Comparison {
       paired && [...names].every(([at, name]) => pu.lus.get(at)?.name === name);
     for (const lus of ours.lus)
       lus.dynamic && !isPredefined(lus) ? this.#dynamicLus(lus, pu) : this.#staticLus(lus, pu);
-    const used = new Set(ours.lus.flatMap(({ names }) => [...names.keys()]));
+    const used = new Set([...ours.lus.flatMap(({ names }) => [...names.keys()]), ...(ours.retired ?? [])]);
     const [spare, ...more] = [...pu.lus].filter(([address]) => !used.has(address));
     if (!spare || !isOurs) return;
     const addresses = formatAddresses([spare, ...more].map(([address]) => address));

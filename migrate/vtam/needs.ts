@@ -54,6 +54,8 @@ export interface NeededPu {
   stopsSessions?: boolean;
   /** Empty for a controller that is passed through, whose LUs only the host defines. */
   lus: Lus[];
+  /** The addresses of LUs that were taken out on purpose, which the host may keep. */
+  retired?: number[];
   at: At;
 }
 
@@ -240,7 +242,7 @@ function addPus(
     const owners = [home, ...(existsOnce(entry) ? backups : [])].flatMap((each) => ownersOn(each, entry));
     const laidOut = lusOf(config, entry);
     for (const { name, ...values } of expandPus(entry, largestReplicaCount(node))) {
-      const pu = pus.get(name) ?? {
+      const pu: NeededPu = pus.get(name) ?? {
         name,
         nodeId: expandTemplate(entry.nodeId, values),
         ...ownership(owners),
@@ -250,6 +252,7 @@ function addPus(
         at,
       };
       pus.set(name, pu);
+      if (written?.retired !== undefined) pu.retired = [...(pu.retired ?? []), ...listAddresses(written.retired)];
       const within = (...path: FieldPath) => pool.at("pus", n, ...path);
       pu.lus.push(...neededLus({ written, laidOut, values, bridged: uses.bridgedOn(name), at: within }, ofPool));
     }

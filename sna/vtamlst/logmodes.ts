@@ -7,8 +7,8 @@ export type HostLuType = "Display" | "Printer" | "LU 0" | "LU 6.2";
 
 /** The logmodes of IBM's own table, ISTINCLM. */
 const IBM_LOGMODES: [RegExp, HostLuType][] = [
-  [/^(?:D4[ABC]32(?:7\d\d|XX3)|(?:SNX|NSX)3270\d|D32\d{4}|S3270)$/, "Display"],
-  [/^(?:SCS|DSC[24]K)$/, "Printer"],
+  [/^(?:D4[ABC]32(?:7\d\d|XX3|90)|D632780\d|(?:SNX|NSX)3270\d|D32\d{4}|S3270)$/, "Display"],
+  [/^(?:SCS|DSC[24]K|D632890[24])$/, "Printer"],
   [/^(?:IBM3600|IBMS3650)$/, "LU 0"],
   [/^(?:#(?:INTER|BATCH)(?:SC)?|SNASVCMG|IBMRDB|QPCSUPP)$/, "LU 6.2"],
 ];

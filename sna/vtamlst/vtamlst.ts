@@ -84,7 +84,7 @@ export class Vtamlst {
       const statement = pu ?? read;
       this.statements.push(statement);
       if (pu) parent = { pu, port: parent.port };
-      else if (operation === "LU") this.#lu(statement, parent);
+      else if (operation === "LU" && majorNode !== "MODEL") this.#lu(statement, parent);
       else if (operation === "VBUILD") [majorNode, parent] = [operandOf(statement, "TYPE"), {}];
       else if (operation === "LUGROUP") {
         const models: Statement[] = [];

@@ -1,9 +1,9 @@
 // An IBM Communications Server's dependent LUs: their types, pools and printers.
-import type { LuDraft, LuType, PoolSet, PuDraft } from "../../draft/drafts.ts";
+import type { LuDraft, LuType, PoolDraft, PoolSet, PuDraft } from "../../draft/drafts.ts";
 import type { HostDefinitions } from "../../draft/host.ts";
 import type { Notes } from "../../draft/notes.ts";
 import type { Stanza } from "../stanza.ts";
-import { asAddress, asName, refuse } from "../values.ts";
+import { asAddress, asName, asNumber, refuse } from "../values.ts";
 
 interface Lu extends Omit<LuDraft, "pool" | "type" | "printer"> {
   name: string;
@@ -21,12 +21,16 @@ interface Lu extends Omit<LuDraft, "pool" | "type" | "printer"> {
 /** The LUs and pools that the TN3270 server gives to clients that ask for no name, by their names. */
 export type Roles = Map<string, LuType>;
 
+const NAME_ATTRIBUTES = ["NONE", "USE_BASE_NUMBER", "USE_HEX_IN_NAME"];
+
 export class ServerLus {
   readonly #lus = new Map<string, Lu>();
   /** Each LU by its name, once `settle` has put it in a pool. */
   readonly drafts = new Map<string, LuDraft>();
   /** Every pool that the file has, though it may be left with no LU. */
   readonly poolNames = new Set<string | undefined>();
+  /** The explicit LUs of each pool that has any, which a filter may name together. */
+  readonly explicitPools = new Map<string, PoolDraft>();
 
   constructor(
     private readonly pools: PoolSet,
@@ -60,10 +64,16 @@ export class ServerLus {
       add(stanza.get("LU_NAME"), asAddress(stanza.get("NAU_ADDRESS"), "NAU_ADDRESS"));
       return;
     }
-    if ((stanza.word("NAME_ATTRIBUTES") ?? "NONE") !== "NONE") refuse("only NAME_ATTRIBUTES = NONE can be read");
+    const attributes = (stanza.word("NAME_ATTRIBUTES") ?? "NONE").split(/\s*\+\s*/);
+    if (!attributes.every((each) => NAME_ATTRIBUTES.includes(each)))
+      refuse(`NAME_ATTRIBUTES may have only ${NAME_ATTRIBUTES.join(", ")}`);
     const [first, last] = [asAddress(stanza.get("MIN_NAU"), "MIN_NAU"), asAddress(stanza.get("MAX_NAU"), "MAX_NAU")];
     const base = asName(stanza.get("BASE_NAME"), "BASE_NAME");
-    for (let address = first; address <= last; address++) add(base + String(address).padStart(3, "0"), address);
+    const counts = attributes.includes("USE_BASE_NUMBER");
+    const shift = counts ? asNumber(stanza.get("BASE_NUMBER") ?? "0", "BASE_NUMBER", 0, 999) - first : 0;
+    const [radix, width] = attributes.includes("USE_HEX_IN_NAME") ? [16, 2] : [10, 3];
+    for (let address = first; address <= last; address++)
+      add(base + (address + shift).toString(radix).padStart(width, "0"), address);
   }
 
   pool(stanza: Stanza): void {
@@ -114,6 +124,12 @@ export class ServerLus {
     if (withheld)
       return poolName && !poolHasClients ? Object.assign(pools.named(poolName), { withheld }) : pools.withheld();
     if (poolName && !explicit) return pools.named(poolName);
+    if (poolName) {
+      const about = `The explicit LUs of the pool ${poolName}, which a client must ask for by their own names.`;
+      const pool = pools.get({ label: poolName, byNameOnly: true, about }, `explicit ${poolName}`);
+      this.explicitPools.set(poolName, pool);
+      return pool;
+    }
     return roles.has(name) && !explicit ? pools.nailed() : pools.byName(type);
   }
 

@@ -12,6 +12,7 @@ import {
   type GrantDraft,
   type ListenerDraft,
   type LuDraft,
+  type LuType,
   listenerDraft,
   openGrant,
   type PoolDraft,
@@ -26,6 +27,12 @@ import { asNumber, asPort, asRange, refuse } from "../values.ts";
 import type { Roles, ServerLus } from "./lus.ts";
 
 const BY_ADDRESS_ONLY = "access rules know a client by its address or certificate, not by its host name";
+
+/** An LU or a pool that a client is given. A filter's entry may be for only one TN3270E class of the pool's LUs. */
+interface Entry {
+  name: string;
+  tn3270Class?: string;
+}
 
 const time = (text: string, what: string) => asNumber(text, what, 0, 65_535);
 
@@ -50,7 +57,7 @@ export class Tn3270Reader {
   readonly #settings: ListenerDraft["settings"] = { keepalive: { mode: "None" }, takeover: { enabled: false } };
   #filtering = false;
   /** The LUs and pools that the filters give each range of clients. With none, its clients may have any. */
-  readonly #filters = new Map<Range, string[]>();
+  readonly #filters = new Map<Range, Entry[]>();
   /** The addresses that have an access record of their own. */
   readonly #recorded = new Set<Range>();
   /** The listeners that access records made, each with whether any of its records has TN3270E and any lacks TLS. */
@@ -58,6 +65,8 @@ export class Tn3270Reader {
   #all?: PoolDraft[];
   /** The displays that have a printer, and their pools. */
   #withPrinters?: Set<LuDraft | PoolDraft>;
+  /** The types of each pool's LUs, other than its displays' printers. */
+  #typesIn?: Map<PoolDraft | undefined, Set<LuType>>;
 
   constructor(
     private readonly gateway: GatewayDraft,
@@ -101,9 +110,10 @@ export class Tn3270Reader {
   /** TN3270E_FILTER, which holds for every port. */
   filter(stanza: Stanza): void {
     const { keyword, place } = stanza;
-    const names = stanza.within("FILTER_ENTRY").flatMap((entry) => {
-      entry.all("IS_POOL", "CLASS_TYPE");
-      return entry.word("NAME") ?? [];
+    const entries = stanza.within("FILTER_ENTRY").flatMap((entry) => {
+      entry.all("IS_POOL");
+      const [name, tn3270Class] = [entry.word("NAME"), entry.word("CLASS_TYPE")];
+      return name ? { name, tn3270Class } : [];
     });
     stanza.get("CLIENT_ID_TYPE");
     const pairs = stanza
@@ -113,10 +123,11 @@ export class Tn3270Reader {
       this.notes.notCarried(place, keyword, "ENABLE_FILTERING is off");
       return;
     }
-    this.#grant(names);
+    this.#grant(entries);
+    this.#noteOtherClasses(entries, stanza);
     for (const [client = "", mask] of pairs.length > 0 ? pairs : [[]]) {
       if (!isIP(client)) this.notes.users.notCarried(place, keyword, BY_ADDRESS_ONLY);
-      else this.#filters.set(asRange(client, mask), [...(this.#filters.get(asRange(client, mask)) ?? []), ...names]);
+      else this.#filters.set(asRange(client, mask), [...(this.#filters.get(asRange(client, mask)) ?? []), ...entries]);
     }
   }
 
@@ -159,9 +170,9 @@ export class Tn3270Reader {
     for (const listener of this.#listeners.values()) {
       const recorded = this.#ofRecords.get(listener);
       const open = openGrant(all, listener.defaults);
-      const filters = [...this.#filters].map(([from, names]) => ({
+      const filters = [...this.#filters].map(([from, entries]) => ({
         from,
-        grant: names.length > 0 ? this.#grant(names) : open,
+        grant: entries.length > 0 ? this.#grant(entries) : open,
       }));
       const rules = recorded
         ? [...listener.rules, ...[...this.#recorded].map((from) => ({ from }))]
@@ -183,7 +194,7 @@ export class Tn3270Reader {
 
   #sessionGrant(session: Stanza): GrantDraft {
     const [display = "", printer = ""] = [session.word("LU_NAME"), session.word("PRINTER_LU_NAME")];
-    const grant = this.#grant([display, printer].filter(Boolean));
+    const grant = this.#grant([display, printer].filter(Boolean).map((name) => ({ name })));
     if (session.flag("ALLOW_SPECIFIC_LU") ?? true) {
       const defaults: DefaultPools = { Display: this.#poolCalled(display), Printer: this.#poolCalled(printer) };
       return { ...grant, byName: this.#offered(), defaults };
@@ -219,11 +230,40 @@ export class Tn3270Reader {
     return this.#poolCalled(name);
   }
 
-  /** What these names give, each of which is a pool's or an LU's. */
-  #grant(names: string[]): GrantDraft {
-    if (names.some((name) => !this.lus.drafts.has(name) && !this.lus.poolNames.has(name)))
+  #grant(entries: Entry[]): GrantDraft {
+    const { drafts, poolNames, explicitPools } = this.lus;
+    if (entries.some(({ name }) => !drafts.has(name) && !poolNames.has(name)))
       refuse("it names an LU or a pool that is not defined");
-    const lus = names.flatMap((name) => this.lus.drafts.get(name) ?? []).filter(({ pool }) => !pool.withheld);
-    return { pools: names.flatMap((name) => this.#poolCalled(name) ?? []), lus };
+    const unless = (other: RegExp) => entries.filter(({ tn3270Class = "" }) => !other.test(tn3270Class));
+    return {
+      pools: unless(/EXPLICIT/).flatMap(({ name }) => this.#poolCalled(name) ?? []),
+      byName: unless(/IMPLICIT/).flatMap(({ name }) => explicitPools.get(name) ?? []),
+      lus: entries.flatMap(({ name }) => drafts.get(name) ?? []).filter(({ pool }) => !pool.withheld),
+    };
+  }
+
+  /** A rule gives a pool whole, where a filter may give only its displays or only its printers. */
+  #noteOtherClasses(entries: Entry[], { place }: Stanza): void {
+    if (!this.#typesIn) {
+      const lus = [...this.lus.drafts.values()];
+      const partners = new Set(lus.map(({ printer }) => printer));
+      const byPool = Map.groupBy(lus, (lu) => (partners.has(lu) ? undefined : lu.pool));
+      this.#typesIn = new Map([...byPool].map(([pool, its]) => [pool, new Set(its.map(({ type }) => type))]));
+    }
+    const poolsOfEntries = (those: Entry[]) => {
+      const { pools, byName = [] } = this.#grant(those);
+      return [...pools, ...byName];
+    };
+    for (const [type, other] of [
+      ["Display", /PRINTER/],
+      ["Printer", /WORKSTATION/],
+    ] as const) {
+      const had = poolsOfEntries(entries.filter(({ tn3270Class = "" }) => !other.test(tn3270Class)));
+      const gained = poolsOfEntries(entries).filter(
+        (pool) => !had.includes(pool) && this.#typesIn?.get(pool)?.has(type),
+      );
+      const labels = gained.map(({ label }) => label);
+      this.notes.users.list(place, "a filter's clients can now have both the displays and the printers of ", labels);
+    }
   }
 }

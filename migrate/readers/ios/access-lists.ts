@@ -182,6 +182,8 @@ export class AccessLists {
 
   #add(list: Entry[], words: string[], place: Place, negated: boolean): void {
     const given = /^\d+$/.test(words[0] ?? "") ? Number(words.shift()) : undefined;
+    // A lock-and-key entry holds only for a user who has logged on to the router.
+    const isDynamic = words[0]?.startsWith("dyn") && words.splice(0, words[2]?.startsWith("t") ? 4 : 2).length > 0;
     const verb = words.shift() ?? "";
     const permits = verb.startsWith("p");
     const removed = list.findIndex(({ sequence }) => negated && sequence === given);
@@ -191,6 +193,7 @@ export class AccessLists {
     const conditions = conditionsIn(words);
     const sequence = negated ? 0 : (given ?? (list.at(-1)?.sequence ?? 0) + 10);
     if (!conditions || (negated && !permits)) return;
-    list.push({ place, sequence, permits: permits && !negated, ...conditions, ...(negated && { conditional: true }) });
+    const conditional = conditions.conditional || negated || isDynamic;
+    list.push({ place, sequence, permits: permits && !negated, ...conditions, conditional });
   }
 }

@@ -21,7 +21,11 @@ interface Interface {
   shutDown?: Place;
   in?: Applied;
   out?: Applied;
+  /** Its features that may keep clients out, or change what an access list sees, and are not read. */
+  guards?: Map<string, Place>;
 }
+
+const GUARD = /^(?:zone-member|crypto map|ip (?:nat (?=\S+$)|inspect|auth-proxy|admission|policy|verify))/;
 
 const STANDBY = "a gateway shares no address: run more replicas behind the Service, or write a HotStandby";
 
@@ -57,7 +61,10 @@ export class Interfaces {
     this.#all.set(this.open, open);
     const [, list = "", way] = /^ip access-g\S*(?: (\S+))??(?: (in|out))?$/.exec(text) ?? [];
     const [, redundancy] = /^(standby|vrrp|glbp)(?: \d+)? ip(?: |$)/.exec(text) ?? [];
-    if (text.startsWith("ip access-g")) open[way === "in" ? "in" : "out"] = negated ? undefined : { list, place };
+    const guard = GUARD.exec(text)?.[0].trim();
+    if (guard && negated) open.guards?.delete(guard);
+    else if (guard) open.guards = (open.guards ?? new Map()).set(guard, place);
+    else if (text.startsWith("ip access-g")) open[way === "in" ? "in" : "out"] = negated ? undefined : { list, place };
     else if (/^ip (?:add|unn)/.test(text)) {
       open.routes = !negated;
       if (words.length === 4) open.address = words[2];
@@ -79,6 +86,8 @@ export class Interfaces {
     const ways = [...this.#all].flatMap(([key, each]) =>
       key !== card && !/^(?:lo|ch)/.test(key) && !each.shutDown && (each.routes || each.in || each.out) ? each : [],
     );
+    for (const [guard, place] of [own, ...ways].flatMap((each) => [...(each?.guards ?? [])]))
+      notes.users.list(place, "no rule is made from ", [guard], ": write your own for the clients that this kept out");
     const filters = [this.#filter(own?.out, server, false), this.#filter(own?.in, server, true)];
     // A list on the way to the clients holds for all of them only if every way has it.
     for (const direction of ["in", "out"] as const) {

@@ -73,6 +73,7 @@ class Listener {
   readonly #pools = new PoolSet();
   /** What each range of clients is nailed to. */
   readonly #nailed = { screens: new Map<Range, Nailed>(), printers: new Map<Range, Nailed>() };
+  readonly #listenPoints = new Set<Scope["listenPoint"]>();
   /** The pools that are for nailed clients alone. */
   readonly #kept = new Set<PoolDraft>();
   /** The LUs that are nailed by their addresses, grouped by who they are nailed to. */
@@ -104,6 +105,7 @@ class Listener {
     }
     pu.lus = [...byAddress.values()];
     this.pus.push(pu);
+    this.#listenPoints.add(cisco.scope.parent?.listenPoint);
     for (const nail of nails) {
       // A client whose LUs are gone is nailed all the same.
       this.#nailedTo(nail);
@@ -206,7 +208,7 @@ class Listener {
       this.pus.flatMap(({ lus }) => lus),
       ({ pool }) => pool.name,
     );
-    for (const { range, pool: name, place } of this.first.scope.parent?.listenPoint?.poolClients ?? []) {
+    for (const { range, pool: name, place } of [...this.#listenPoints].flatMap((each) => each?.poolClients ?? [])) {
       const lus = members.get(name) ?? [];
       const pool = lus[0]?.pool;
       if (!pool) {

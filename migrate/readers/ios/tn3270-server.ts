@@ -1,7 +1,7 @@
 // The commands of Cisco's TN3270 server. As in IOS, a command belongs to the mode that the ones before it opened.
 import { seedTemplate } from "../../../crds/fields/names.ts";
 import type { Place } from "../../../manifests/finding.ts";
-import type { GatewayDraft, LinkDraft, ListenerDraft } from "../../draft/drafts.ts";
+import { type GatewayDraft, type LinkDraft, type ListenerDraft, TELNET_PORT } from "../../draft/drafts.ts";
 import type { HostDefinitions } from "../../draft/host.ts";
 import type { Notes } from "../../draft/notes.ts";
 import { EVERYONE, type Range, rangeOf } from "../../draft/ranges.ts";
@@ -56,6 +56,8 @@ export class Tn3270ServerReader {
   #dlur?: Pick<GatewayDraft, "cpName" | "place" | "dlur" | "settings"> & { scope: Scope };
   readonly #links = new Map<string, LinkDraft>();
   readonly #pus = new Map<string, CiscoPu>();
+  /** By address and port, since a listen point may be opened again. */
+  readonly #listenPoints = new Map<string, Scope>();
   /** Each pool's cluster, as "SSP" for two screens and a printer. */
   readonly #layouts = new Map<string, string>();
   /** The pools that no `allocate` has filled. */
@@ -135,6 +137,7 @@ export class Tn3270ServerReader {
       [this.#server, this.#scope, this.#dlur] = [{ settings: {} }, undefined, undefined];
       this.#links.clear();
       this.#pus.clear();
+      this.#listenPoints.clear();
     }
     return true;
   }
@@ -154,11 +157,17 @@ export class Tn3270ServerReader {
     else if (keyword === "client") this.#client(command, scope);
     else if (keyword === "pool") this.#pool(command);
     else if (keyword === "allocate") this.#allocate(command, scope);
-    else if (keyword === "listen-point") {
-      const address = asIpv4(command.take(), "the listen point");
-      const port = command.keyword("tcp-port") && asPort(command.take(), "tcp-port");
-      this.#scope = { settings: { port }, parent: this.#server, listenPoint: { address, poolClients: [] } };
-    } else this.#underDlur(keyword, command);
+    else if (keyword === "listen-point") this.#listenPoint(command);
+    else this.#underDlur(keyword, command);
+  }
+
+  #listenPoint(command: Command): void {
+    const address = asIpv4(command.take(), "the listen point");
+    const port = command.keyword("tcp-port") && asPort(command.take(), "tcp-port");
+    const key = `${address} ${port ?? TELNET_PORT}`;
+    const listenPoint = { address, poolClients: [] };
+    this.#scope = this.#listenPoints.get(key) ?? { settings: { port }, parent: this.#server, listenPoint };
+    this.#listenPoints.set(key, this.#scope);
   }
 
   #set(keyword: string, command: Command, { settings }: Scope): void {
@@ -267,10 +276,10 @@ export class Tn3270ServerReader {
     }
   }
 
-  /** pool NAME [cluster layout 2s1p]. */
+  /** pool NAME [cluster layout [2s1p]]. */
   #pool(command: Command): void {
     const name = asName(command.take(), "the pool");
-    const layout = command.keyword("cluster") && command.expect("layout") ? (command.take() ?? "") : "1a";
+    const layout = (command.keyword("cluster") && command.expect("layout") && command.take()) || "1a";
     if (!/^(?:\d{0,3}[spa]){1,255}$/i.test(layout)) refuse("a layout is as 2s1p");
     const cluster = layout.toUpperCase().replace(/(\d+)(.)/g, (_, count, type: string) => type.repeat(count));
     if (!this.#layouts.has(name)) this.#emptyPools.set(name, command.place);

@@ -114,7 +114,7 @@ export class Mappings {
     } else if (keyword === "RESTRICTAPPL" || words.some((word) => /^(?:LUG?|DEFONLY|FIRSTONLY)$/.test(word)))
       notes.users.notCarried(place, `${keyword} ${words[0] ?? ""}`.trim(), ANY_APPLICATION);
     else if (AT_THE_HOST[keyword]) notes.users.notCarried(place, keyword, AT_THE_HOST[keyword]);
-    else if (!/^(?:ALLOWAPPL|INCLUDE|(?:DESTIP|HN|USER|LINK)GROUP)$/.test(keyword))
+    else if (!/^(?:ALLOWAPPL|INCLUDE|(?:NO)?LUSESSIONPEND|(?:DESTIP|HN|USER|LINK)GROUP)$/.test(keyword))
       notes.list(place, "no field takes ", [keyword]);
   }
 
@@ -122,9 +122,7 @@ export class Mappings {
     const [name = "", ...options] = head.split(",");
     const byExit = options.includes("EXIT") || words[0] === "EXIT";
     if (byExit) this.notes.users.notCarried(statement.place, `${statement.keyword} ${name}`, "an exit chooses its LUs");
-    // A capacity, such as 80%, only sets off a message.
-    const ranges = byExit ? [] : words.filter((word) => !/^\d+%$/.test(word));
-    this.#luGroups.set(`${type} ${name}`, this.#group(statement, ranges, { name, label: name, type }));
+    this.#luGroups.set(`${type} ${name}`, this.#group(statement, byExit ? [] : words, { name, label: name, type }));
   }
 
   #group({ place }: ProfileStatement, words: string[], fields: Omit<ProfileGroup, "place" | "lus">): ProfileGroup {

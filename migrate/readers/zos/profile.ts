@@ -171,6 +171,8 @@ export function readTelnetProfile(
 
   function listen({ statements, place }: Block): void {
     const port = lastOf(statements, PORTS) ?? refuse("it needs a PORT, SECUREPORT or TTLSPORT");
+    if (statements.filter(({ keyword }) => PORTS.test(keyword)).length > 1)
+      notes.users.warn(place, "this block has several ports, and only its last is imported: give each a block");
     const parameters = [...globals, ...statements];
     if (!parameters.every((each) => !READ.test(each.keyword) || hasItsSymbols(each, notes))) return;
     const written = port.words[0]?.text ?? "";
@@ -184,6 +186,8 @@ export function readTelnetProfile(
     }
     unused.delete(block);
     const rules = rulesOf(block, lus, wordOf(parameters, /^CONNTYPE$/) === "NONE", notes);
+    // Older profiles have this parameter among their maps.
+    const pending = block.block.statements.filter(({ keyword }) => keyword.endsWith("LUSESSIONPEND"));
     const own = new Set(block.groups.flatMap((group) => lus.poolsOf(group)));
     gateway.listeners.push({
       ...listenerDraft(
@@ -194,7 +198,7 @@ export function readTelnetProfile(
       address: isIP(qualifier) ? qualifier.toLowerCase() : undefined,
       rules,
       tls: tlsOf(port, parameters, block.parameters, notes),
-      settings: settingsOf(parameters),
+      settings: settingsOf([...pending, ...parameters]),
     });
   }
   for (const block of of(/PARMS/)) notes.attempt(block.place, block.keyword, () => listen(block));

@@ -35,6 +35,13 @@ const KEYWORD = new RegExp(
     "CONNTYPE|CLIENTAUTH|(?:NO)?NACUSERID|INACTIVE|TIMEMARK|SCANINTERVAL|(?:NO)?LUSESSIONPEND|(?:NO)?TN3270E|" +
     "TKOSPECLU(?:RECON)?|NOTKO|(?:NO)?EXPRESSLOGON(?:MFA)?|TELNETDEVICE|KEYRING|INCLUDE)$",
 );
+/** The other statements whose keywords are short enough to be a printer's name. */
+const SHORT_KEYWORD =
+  /^(?:(?:NO)?(?:MSG07|SNAEXT|SSLV[23]|KEEPLU|SGA)|SMF(?:INIT|TERM)|CODEPAGE|DEBUG|FORMAT|LIMITQ|SHAREACB|TESTMODE|TKOGENLU)$/;
+/** What the TCP/IP stack may put in front of Telnet's ports. */
+const STACK_FILTER = /^(?:NETACCESS|IPSEC)$/;
+/** A group's capacity, such as 80%, only sets off a message. */
+const CAPACITY = /,?\b\d+%/g;
 const SEQUENCE_NUMBER = /^(.{72})[A-Z0-9]{5}\d{3}\s*$/;
 
 function wordsOf(text: string, file: string, symbols: Symbols | undefined): Word[] {
@@ -47,6 +54,7 @@ function wordsOf(text: string, file: string, symbols: Symbols | undefined): Word
       return (
         substitute(bare, symbols)
           .replace(/\s*(,|\.\.)\s*/g, "$1")
+          .replace(CAPACITY, "")
           .match(/\S+/g) ?? []
       ).map((each) => ({ text: each, place }));
     });
@@ -78,7 +86,10 @@ export function statementsOf(words: Word[], notes: Notes): ProfileStatement[] {
 
 /** Whether a line that starts with this word goes on with the statement before it. */
 function continues({ keyword, words }: ProfileStatement, word: string): boolean {
-  if (/(?:MAP|APPL)$/.test(keyword)) return !/^(?:MSG07|(?:NO)?SEQUENTIALLU|QUEUESESSION)$/.test(word);
+  if (SHORT_KEYWORD.test(word)) return false;
+  // Past its LUs and its clients, a map has only options and names.
+  if (keyword.endsWith("MAP")) return words.length < 2 || /^(?:[A-Z@#$][\w@#$]{0,7}(?:\.\S+)?|FIRSTONLY)$/.test(word);
+  if (keyword.endsWith("APPL")) return !/^(?:(?:NO)?SEQUENTIALLU|QUEUESESSION)$/.test(word);
   return /^\d/.test(word) || (words.length === 0 && /^(?:CONNTYPE|CLIENTAUTH|INCLUDE)$/.test(keyword));
 }
 
@@ -100,6 +111,8 @@ export function blocksOf(text: string, file: string, symbols: Symbols | undefine
       blocks.push({ keyword: open.text, place: open.place, statements: statementsOf(open.words, notes) });
       open = undefined;
     } else if (open) open.words.push(word);
+    else if (STACK_FILTER.test(word.text))
+      notes.users.notCarried(word.place, word.text, "if it keeps clients from Telnet, deny them by address");
     else if (/^(?:ENDVTAM|ENDTELNET\w+|S?LUGROUP|S?DEFAULTLUS|LUMAP)$/.test(word.text)) {
       notes.error(word.place, `${word.text} is outside every block. Does the file lack its start?`);
       return [];

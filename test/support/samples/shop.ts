@@ -87,9 +87,11 @@ const pu = ({ name, idnum }, more = {}) => [
   { ADDR: "01", IDBLK: "05D", IDNUM: idnum, PUTYPE: 2, SSCPFM: "USSSCS", ...more },
 ];
 
+const branchesOf = (times) => Array.from({ length: LAYOUTS.length * times }, (_, n) => branch(n + 1));
+
 /** The shop's files, by their paths. With `times`, it has so many times the branches and dynamic PUs. */
 export function shop(times = 1) {
-  const branches = Array.from({ length: LAYOUTS.length * times }, (_, n) => branch(n + 1));
+  const branches = branchesOf(times);
   const dynamic = Array.from({ length: times }, (_, n) => ({
     name: `PUDYN${n}`,
     idnum: `2${padded(n, 4)}`,
@@ -122,4 +124,73 @@ export function shop(times = 1) {
       ["ATM001", "LU", { LOCADDR: 2, DLOGMOD: "IBM3600" }],
     ),
   };
+}
+
+/** A PU's LUs with their addresses, and each display with the printer that ends its cluster. */
+const placed = ({ lus }) =>
+  lus.map((lu, at) => ({
+    ...lu,
+    address: at + 1,
+    printer: lu.prints ? undefined : lus.slice(at).find(({ prints }) => prints).name,
+  }));
+
+/** The same branches on z/OS's own server. It pairs one to one, so the displays that share printers get none. */
+export function shopAsTelnetProfile(times = 1) {
+  const blocks = branchesOf(times).map(({ n, pus, layout }) => {
+    const span = (prints) => {
+      const lus = pus.flatMap(({ lus }) => lus).filter((lu) => lu.prints === prints);
+      return `${lus[0].name}..${lus.at(-1).name}`;
+    };
+    return `  LUGROUP BR${n}POOL ${span(false)} ENDLUGROUP
+  PRTGROUP BR${n}PRT ${span(true)} ENDPRTGROUP
+  IPGROUP BR${n} 255.255.255.0:${subnetOf(n)}.0 ENDIPGROUP
+  LUMAP BR${n}POOL BR${n}${layout === "1s1p" ? " GENERIC" : "\n  PRTMAP"} BR${n}PRT${layout === "1s1p" ? "" : ` BR${n}`}`;
+  });
+  return { profile: `TELNETPARMS PORT 23 ENDTELNETPARMS\nBEGINVTAM\n${blocks.join("\n")}\n  ALLOWAPPL *\nENDVTAM\n` };
+}
+
+/** The same branches on IBM's server for Windows. */
+export function shopAsAcg(times = 1) {
+  const block = (keyword, ...lines) => `${keyword}=(\n${lines.filter(Boolean).join("\n")}\n)`;
+  const blocks = branchesOf(times).flatMap(({ n, pus }) => [
+    ...pus.flatMap((pu) => [
+      block("INTERNAL_PU", `PU_NAME=${pu.name}`, `NODE_ID=05D${pu.idnum}`),
+      ...placed(pu).map(({ name, address, printer }) =>
+        block(
+          "LU_0_TO_3",
+          `LU_NAME=${name} NAU_ADDRESS=${address} PU_NAME=${pu.name}`,
+          printer && `POOL_NAME=BR${n}POOL ASSOC_PRINTER=${printer}`,
+          `CLASS_TYPE=${printer ? "TN_IMPLICIT_WORKSTATION" : "TN_ASSOC_PRINTER"}`,
+        ),
+      ),
+    ]),
+    block(
+      "TN3270E_FILTER",
+      block("IP_ADDR_MASK_PAIR", `CLIENT_ID=${subnetOf(n)}.0`, "SUBNET_MASK=255.255.255.0"),
+      block("FILTER_ENTRY", "CLASS_TYPE=TN_IMPLICIT_WORKSTATION", "IS_POOL=1", `NAME=BR${n}POOL`),
+    ),
+  ]);
+  const node = [block("NODE", "FQ_CP_NAME=NETA.SHOPCP"), block("TN3270E_DEF", "PORT=23", "ENABLE_FILTERING=1")];
+  return { "server.acg": [...node, ...blocks].join("\n") };
+}
+
+/** The same on IBM's server for Linux, which knows no subnets: ten desks of each branch have a record. */
+export function shopAsNodeConfig(times = 1) {
+  const records = branchesOf(times).flatMap(({ n, pus }) => [
+    ...pus.flatMap((pu) => [
+      `[define_internal_pu]\npu_name = ${pu.name}\npu_id = <05D${pu.idnum}>`,
+      ...placed(pu).flatMap(({ name, address, printer }) => [
+        `[define_lu_0_to_3]\nlu_name = ${name}\nnau_address = ${address}\npu_name = ${pu.name}`,
+        printer ? `pool_name = BR${n}POOL` : "lu_model = SCS_PRINTER",
+        printer ? `[define_tn3270_association]\ndisplay_lu_name = ${name}\nprinter_lu_name = ${printer}` : "",
+      ]),
+    ]),
+    ...Array.from(
+      { length: 10 },
+      (_, desk) =>
+        `[define_tn3270_access]\nclient_address = ${subnetOf(n)}.${desk + 1}\n{tn3270_session_data}\n` +
+        `port_number = 23\nlu_name = BR${n}POOL\nallow_specific_lu = NO`,
+    ),
+  ]);
+  return { "sna_node.cfg": ["[define_node]\nfqcp_name = NETA.SHOPCP", ...records].join("\n") };
 }

@@ -6,6 +6,13 @@ import { parseManifests } from "../../../manifests/manifests.ts";
 import { plainText } from "../../../manifests/plain-text.ts";
 import { toEbcdic } from "../../../sna/formats/ebcdic.ts";
 import { imported, sample } from "../../support/samples/migration.ts";
+import {
+  ACG_WITH_LINKS,
+  ONE_PU,
+  ROUTER_WITH_LIST,
+  START_LIST,
+  TELNET_PROFILE,
+} from "../../support/samples/old-files.ts";
 
 const eachLine = (text, change) => text.trimEnd().split("\n").map(change);
 const records = (text) => eachLine(text, (line) => line.padEnd(80)).join("");
@@ -65,6 +72,22 @@ describe.for(["router.cfg", "router.vtamlst", "server.acg", "sna_node.cfg", "sun
   test.for(Object.entries(ANY_CONFIGURATION))("with %s gives the same manifests and notes", ([, save]) => {
     const saved = imported({ f: save(fitting(name)) });
     expect(saved.yaml).toContain("kind: LuPool");
+    expect(saved.yaml).toBe(clean.yaml);
+    expect(messagesOf(saved)).toEqual(messagesOf(clean));
+  });
+});
+
+describe.for([
+  ["a Telnet profile", TELNET_PROFILE, "PAYP08"],
+  ["an ACG file's links", ACG_WITH_LINKS, "mvs1.example.com"],
+  ["a router's access list", ROUTER_WITH_LIST, "198.51.100.9"],
+  ["a start list", START_LIST, "SHOPNET1.HOSTCP01"],
+])("%s", ([, text, telling]) => {
+  const clean = imported({ f: text, host: ONE_PU });
+
+  test.for(Object.entries(ANY_CONFIGURATION))("with %s gives the same manifests and notes", ([, save]) => {
+    const saved = imported({ f: save(text), host: ONE_PU });
+    expect(saved.yaml).toContain(telling);
     expect(saved.yaml).toBe(clean.yaml);
     expect(messagesOf(saved)).toEqual(messagesOf(clean));
   });

@@ -1,0 +1,135 @@
+// What a router has between its clients and its LUs: access lists, nailing and clusters.
+import { describe, expect, test } from "vitest";
+import { imported, lintOf, lusIn } from "../../../support/samples/migration.ts";
+import { ROUTER_WITH_LIST } from "../../../support/samples/old-files.ts";
+import { ImportedGateway } from "../../../support/virtual/imported-gateway.ts";
+
+const HOST = "SHOPPU PU IDBLK=05D,IDNUM=40001\nT1 LU LOCADDR=1\nT2 LU LOCADDR=2";
+const PU = "  listen-point 192.0.2.10\n   pu SHOPPU 05D40001 dlur\n    allocate lu 1 pool SHOPS clusters 2";
+const router = ({ before = "", card = "", server = PU, layout = "1s", after = "" }) =>
+  `${before}\ninterface Channel1/2\n${card}\n tn3270-server\n  pool SHOPS cluster layout ${layout}\n${server}\n${after}`;
+const CLIENTS = ["198.51.100.7", "198.51.101.7", "203.0.113.7"];
+
+function admitted(parts) {
+  const result = imported({ f: router(parts), host: HOST });
+  const gateway = new ImportedGateway(result);
+  return { ...result, clients: CLIENTS.filter((client) => gateway.reach(client, 23).any.length > 0) };
+}
+
+describe("an access list", () => {
+  const withList = (...entries) => ({
+    card: " ip access-group L out",
+    after: `ip access-list extended L\n ${entries.join("\n ")}`,
+  });
+
+  test("and nailing become one list of rules, and a response-time group none", () => {
+    const { specs, yaml, notes, first } = imported({ f: ROUTER_WITH_LIST });
+    expect(specs["Tn3270Server/shoprtr-192-0-2-10"].access).toEqual({
+      rules: [
+        { action: "Deny", from: ["198.51.100.9"] },
+        { from: ["203.0.113.0/24"] },
+        { from: ["198.51.100.0/24"], pools: ["shops"] },
+      ],
+      otherwise: "Deny",
+    });
+    expect(notes.filter((note) => note.includes("response-time"))).toHaveLength(1);
+    expect(first.join()).not.toContain("response-time");
+    expect(lintOf(yaml)).toEqual([]);
+  });
+
+  test.for([
+    [["permit ip 198.51.100.0 0.0.1.255 any"], [0, 1]],
+    [
+      ["permit tcp 198.51.0.7 0.0.5.0 any", "permit tcp 198.51.100.7 0.0.1.0 any range 20 25"],
+      [0, 1],
+    ],
+    [
+      ["deny tcp host 198.51.100.7 any eq telnet", "permit ip any any"],
+      [1, 2],
+    ],
+    [
+      ["deny tcp any any eq 22", "deny udp any any", "deny ip any host 192.0.2.11", "permit ip any any"],
+      [0, 1, 2],
+    ],
+    [["permit tcp any any established", "permit ip host 203.0.113.7 any log"], [2]],
+    [["20 permit ip any any", "10 deny ip 198.51.0.0 0.0.255.255 any"], [2]],
+  ])("%j admits whom the router did", ([entries, who]) => {
+    const { clients, first } = admitted(withList(...entries));
+    expect(clients).toEqual(who.map((n) => CLIENTS[n]));
+    expect(first).toEqual([]);
+  });
+
+  test.for([
+    "permit tcp any any time-range DAYS",
+    "permit tcp object-group SHOPS any",
+    "dynamic KEY timeout 5 permit tcp any any",
+  ])("whose entry is %j admits no one by it, and says so first", (entry) => {
+    const { clients, first } = admitted(withList(entry, "permit ip host 203.0.113.7 any"));
+    expect(clients).toEqual(["203.0.113.7"]);
+    expect(first).toEqual([expect.stringContaining("access list L: no rule can say what this entry does")]);
+  });
+
+  const lan = (n, more) => `interface Ethernet${n}\n ip address 192.0.${n}.1 255.255.255.0\n ${more}\n`;
+  const STANDARD = "access-list 5 permit 203.0.113.0 0.0.0.255";
+
+  test("on the only way in holds for all, and on one of two is reported first", () => {
+    const before = lan(0, "ip access-group 5 in");
+    expect(admitted({ before, after: STANDARD })).toMatchObject({ clients: ["203.0.113.7"], first: [] });
+    expect(admitted({ before: before + lan(1, ""), after: STANDARD }).first).toEqual([
+      expect.stringContaining("ip access-group 5: not carried over"),
+    ]);
+  });
+
+  test("that the file lacks is reported first", () => {
+    expect(admitted({ card: " ip access-group 101 out" }).first).toEqual([expect.stringContaining("lacks the list")]);
+  });
+
+  test.for([
+    "zone-member security OUT",
+    "crypto map VPN",
+    "ip nat outside",
+    "ip inspect FW in",
+    "standby 1 ip 192.0.0.2",
+  ])("is not all that an interface may have: %s is reported first", (command) => {
+    const { first } = imported({ f: router({ before: lan(0, command) }), host: HOST });
+    expect(first).toEqual([expect.stringMatching(new RegExp(`^f:3: .*${command.slice(0, 6)}`))]);
+  });
+
+  test("protects a CICS server in the router too", () => {
+    const cics = "txconn destination D rlu NETA.CICSA mode IBMRDB\ntxconn server S destination D";
+    const { specs } = imported({ f: `${lan(0, "ip access-group 5 in")}${cics}\n${STANDARD}` });
+    expect(specs["CicsDestination/s"].from).toEqual(["203.0.113.0/24"]);
+  });
+});
+
+describe("a pool's nailing", () => {
+  const NAIL = "   client ip 203.0.113.0 255.255.255.0 pool SHOPS";
+
+  test.for([
+    ["under a listen point that is opened again", `${PU}\n  listen-point 192.0.2.10 tcp-port 23\n${NAIL}`],
+    ["beside an older PU at the same address", `  pu OLD 05D40002 192.0.2.10\n   generic-pool deny\n${PU}\n${NAIL}`],
+  ])("holds %s", ([, server]) => {
+    const result = imported({ f: router({ server }), host: `${HOST}\nOLD PU IDBLK=05D,IDNUM=40002` });
+    const gateway = new ImportedGateway(result);
+    expect(CLIENTS.map((client) => gateway.reach(client, 23).any)).toEqual([[], [], ["T1", "T2"]]);
+  });
+});
+
+test.for([
+  ["1a", ["Any", "Any"], [undefined, undefined]],
+  ["", ["Any", "Any"], [undefined, undefined]],
+  ["1s1p", ["Display", "Printer"], [2, undefined]],
+  ["1s1a", ["Display", "Any"], [2, undefined]],
+  ["2s2p", ["Display", "Display", "Printer", "Printer"], [3, 4, undefined, undefined]],
+  ["1p2s", ["Printer", "Display", "Display"], [undefined, 1, 1]],
+])("a cluster of layout %j keeps its printers", ([layout, types, printers]) => {
+  const lus = lusIn(imported({ f: router({ layout }) }).yaml);
+  const cluster = types.map((_, n) => lus[`SHOPPU0${n + 1}`]);
+  expect(cluster.map(({ type }) => type)).toEqual(types);
+  expect(cluster.map(({ printer }) => lus[printer]?.address)).toEqual(printers);
+});
+
+test("a router's lu-seed may have its marks in the middle", () => {
+  const { yaml } = imported({ f: router({ server: PU.replace("dlur", "dlur lu-seed t###shp") }) });
+  expect(lusIn(yaml).T002SHP).toMatchObject({ address: 2, pool: "SHOPS" });
+});
