@@ -2,7 +2,7 @@
 export PATH := $(CURDIR)/node_modules/.bin:$(PATH)
 SHELL := /usr/bin/env bash
 
-.PHONY: build generate record-surface demo lint format test test-unit test-interop test-api-servers test-cluster test-add-ons bench bench-operator bench-rtp bench-failover image clean
+.PHONY: build generate record-surface demo lint format test test-unit test-interop test-api-servers test-cluster test-add-ons bench bench-operator bench-rtp bench-import bench-failover image clean
 .NOTPARALLEL:
 
 build: node_modules/.package-lock.json
@@ -67,6 +67,9 @@ bench-operator: build
 bench-rtp: node_modules/.package-lock.json
 	test/support/runner/install-packages iproute2:tc
 	node --experimental-transform-types --no-warnings test/bench/rtp.ts
+
+bench-import: node_modules/.package-lock.json
+	node --experimental-transform-types --no-warnings test/bench/import.ts
 
 bench-failover: build
 	test/cluster/harness/run vitest run --project bench-failover
