@@ -71,7 +71,7 @@ export function recognise({ file, text, found }: Source, notes: Notes): Recognis
   const [first, second, third] = formats;
   const problem = text.trim() === "" ? "is empty" : UNKNOWN;
   if (!first && (CONFIGURATION_LIST.test(file) || OTHER_TABLE.test(text)))
-    notes.list({ file }, "only the host needs ", [file]);
+    notes.warn({ file }, "concerns only the host, and is passed over");
   else if (!first && found) notes.warn({ file }, `${problem}, and is passed over`);
   else if (!first) notes.error({ file }, problem);
   if (!first || !second) return first ? [{ file, text, format: first }] : [];

@@ -134,6 +134,17 @@ async function appcClient(port) {
   return client;
 }
 
+test.for([
+  [{ localLu: "NETA.MINE" }, "the local LU is always the gateway's control point"],
+  [{ modeName: "#BATCH" }, "allocate has no option modeName"],
+])("an allocate with %j is refused, and not ignored", async ([option, words]) => {
+  const client = await appcClient(ports.appc);
+  await expect(client.allocate({ ...PING, ...option })).rejects.toMatchObject({
+    code: "CM_PROGRAM_PARAMETER_CHECK",
+    message: expect.stringContaining(words),
+  });
+});
+
 test("an allocate that is far too long costs the APPC client no other conversation", async () => {
   const client = await appcClient(ports.appc);
   const held = await client.allocate(PING);

@@ -69,3 +69,15 @@ test("a dynamic pool's seed keeps its marks in the middle", () => {
   expect(text).toContain("LUSEED=T###SHP");
   expect(checked(yaml, text.replace("T###SHP", "TSHP###")).mismatches).toEqual([expect.stringContaining("LUSEED")]);
 });
+
+test("a Lu0Bridge's LUs get an LU 0 logmode and a comment, and the pool's others a display's", () => {
+  const bridge = {
+    apiVersion: "snafleet.io/v1alpha1",
+    kind: "Lu0Bridge",
+    metadata: { name: "atms" },
+    spec: { nodes: ["east"], devices: [{ id: "ATM1", pu: "TELLERPU", addresses: 1 }], listen: { port: 7000 } },
+  };
+  const { text } = definitionsFor(domain(luPool("a", { addresses: "1-2", luName: "L{address:1}" }), bridge));
+  expect(text).toMatch(/^L1 +LU +LOCADDR=1,DLOGMOD=IBM3600\nL2 +LU +LOCADDR=2,DLOGMOD=D4C32XX3/m);
+  expect(text).toContain("* A Lu0Bridge has the LUs with IBM3600");
+});
