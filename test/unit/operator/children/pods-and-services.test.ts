@@ -54,7 +54,7 @@ test("with Multus, the pod asks for an interface beside any others, and the gate
 test("a pod gains the labels of its node's listeners, loses those of others, and keeps the rest", () => {
   const labels = {
     "snafleet.io/node": "east",
-    ...WHOLE_SERVICE.labels,
+    team: "payments",
     "listener.snafleet.io/kept": "true",
     "listener.snafleet.io/moved": "true",
   };
