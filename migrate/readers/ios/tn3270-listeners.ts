@@ -4,6 +4,8 @@
 // printers are nailed apart. Any other client gets a dynamic LU that is left over, or a pool or a static LU by its name. The
 // manuals do not say which of two ranges that overlap counts, so the narrower does.
 import { isDeepStrictEqual } from "node:util";
+import { luNameFromSeed } from "../../../crds/fields/names.ts";
+import { expandTemplate } from "../../../crds/fields/templates.ts";
 import type { Place } from "../../../manifests/finding.ts";
 import {
   type GatewayDraft,
@@ -62,7 +64,7 @@ const listenerSettings = ({ keepalive, idleSeconds, keeps }: Settings): Listener
   onUnbind: keeps ? undefined : "Disconnect",
 });
 
-/** So many static LUs are named in their clients' rules. More get a pool of their own. */
+/** So many LUs are named in their clients' rules, if their names are known. More get a pool of their own. */
 const MOST_NAMED_IN_A_RULE = 4;
 
 type Nailed = { from: Range; pools: Set<PoolDraft>; lus: LuDraft[] };
@@ -73,6 +75,8 @@ class Listener {
   readonly #pools = new PoolSet();
   /** What each range of clients is nailed to. */
   readonly #nailed = { screens: new Map<Range, Nailed>(), printers: new Map<Range, Nailed>() };
+  /** The names that the host will give dynamic LUs, where their PU's seed is known. */
+  readonly #seededNames = new Map<LuDraft, string>();
   readonly #listenPoints = new Set<Scope["listenPoint"]>();
   /** The pools that are for nailed clients alone. */
   readonly #kept = new Set<PoolDraft>();
@@ -99,6 +103,7 @@ class Listener {
     const lus = defined?.filter(({ dynamic, address }) => generic || !dynamic || isSpokenFor(address)) ?? assumed;
     const byAddress = new Map(lus.map((lu) => [lu.address, this.#luOf(lu, cisco)]));
     for (const [address, lu] of byAddress) {
+      if (pu.seed && lu.dynamic) this.#seededNames.set(lu, expandTemplate(luNameFromSeed(pu.seed), { address }));
       const printer = byAddress.get(allocated.get(address)?.printer ?? 0);
       if (printer?.pool === lu.pool && !lu.pool.withheld && lu.type !== "Printer" && printer.type !== "Display")
         lu.printer = printer;
@@ -190,7 +195,9 @@ class Listener {
     this.#kept.add(this.#pools.nailed());
     for (const [key, { nails, lus }] of this.#byClients) {
       const clients = new Set(nails.flatMap((nail) => this.#nailedTo(nail) ?? []));
-      if (clients.size > 0 && lus.length <= MOST_NAMED_IN_A_RULE && lus.every(({ name }) => name)) {
+      const nameOf = (lu: LuDraft) => lu.name ?? this.#seededNames.get(lu);
+      if (clients.size > 0 && lus.length <= MOST_NAMED_IN_A_RULE && lus.every(nameOf)) {
+        for (const lu of lus) lu.name = nameOf(lu);
         for (const client of clients) client.lus.push(...lus);
         continue;
       }

@@ -1,6 +1,6 @@
 // What a router has between its clients and its LUs: access lists, nailing and clusters.
 import { describe, expect, test } from "vitest";
-import { imported, lintOf, lusIn } from "../../../support/samples/migration.ts";
+import { checked, imported, lintOf, lusIn } from "../../../support/samples/migration.ts";
 import { ROUTER_WITH_LIST } from "../../../support/samples/old-files.ts";
 import { ImportedGateway } from "../../../support/virtual/imported-gateway.ts";
 
@@ -132,4 +132,17 @@ test.for([
 test("a router's lu-seed may have its marks in the middle", () => {
   const { yaml } = imported({ f: router({ server: PU.replace("dlur", "dlur lu-seed t###shp") }) });
   expect(lusIn(yaml).T002SHP).toMatchObject({ address: 2, pool: "SHOPS" });
+});
+
+test("desks that are each nailed to a dynamic display and printer take a rule each, and no pool of their own", () => {
+  const desks = Array.from({ length: 40 }, (_, n) => [
+    `   client ip 203.0.113.${n + 1} lu ${2 * n + 1}`,
+    `   client printer ip 203.0.113.${n + 1} lu ${2 * n + 2}`,
+  ]);
+  const host = "SHOPPU PU IDBLK=05D,IDNUM=40001,LUGROUP=MODELS,LUSEED=DK##\nMODELS LUGROUP\n@ LU SSCPFM=USSSCS";
+  const server = ["  pu SHOPPU 05D40001 192.0.2.10", ...desks.flat()].join("\n");
+  const result = imported({ f: router({ server }), host });
+  expect(result.manifests.filter(({ kind }) => kind === "LuPool")).toHaveLength(3);
+  expect(new ImportedGateway(result).reach("203.0.113.6", 23).unasked).toEqual(["DK0B", "DK0C"]);
+  expect([lintOf(result.yaml), checked(result.yaml, host).mismatches]).toEqual([[], []]);
 });
