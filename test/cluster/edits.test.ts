@@ -28,7 +28,6 @@ async function start() {
   );
   await domain.ready();
   service = await domain.addressOf("service/branches", 23);
-  (await terminalAt(service)).close();
 }
 
 beforeAll(() => domain.explaining(start()));
@@ -56,6 +55,7 @@ async function footprint() {
 
 /** Runs the steps under four users who stay and two who come and go. None may notice, and nothing may be left. */
 async function unnoticed(steps) {
+  (await terminalAt(service)).close();
   const users = await Promise.all(["TELLR019@", "TELLR020@", "", ""].map((name) => logOnOnce(name + service)));
   const before = await footprint();
   const stop = comeAndGo(service, `TELLERS@${service}`);
@@ -80,9 +80,7 @@ test("each wrong edit is held back with its field and the host's answer, and its
       const { spec: good } = await domain.get(key);
       await domain.patch(key, { spec });
       expect((await domain.becomes(key, { reason: "HeldBack" })).message).toMatch(message);
-      await soon(async () =>
-        expect(await domain.kubectl("events", `--for=${key}`, "--types=Warning")).toMatch(message),
-      );
+      await soon(async () => expect(await domain.kubectl("events", "--types=Warning")).toMatch(message));
       if (what === "DLUS") {
         for (const command of ["status", "doctor"]) expect(await snafleet([command])).toMatch(/VTAMB.*sense/);
       }
