@@ -105,7 +105,7 @@ test("a silent host looks as the page shows it, to the doctor and to a user", as
 
 test("the default maxBtuSize loses large messages at an MTU of 1,400, and only the page's ping shows it", async () => {
   const snafleet = await deploy({ manifests: MANIFESTS.replace(/maxBtuSize.*/, ""), drop: OVER_1400_BYTES });
-  const [small, large] = blocksOf(PAGE, "Test the MTU")[0].match(/ping .*/g);
+  const [small, large] = blocksOf(PAGE, "Test the MTU")[0].match(/ping .*(?= --namespace)/g);
   await healthy(snafleet);
   expect(await snafleet(small)).toContain("400 bytes at");
   expect([await snafleet(large)]).toEqual(blocksOf(PAGE, "Test the MTU", ""));

@@ -11,7 +11,7 @@ import { datedSecret, daysFromNow, secret } from "../support/programs/certificat
 import { freePort, startDemo } from "../support/programs/demo.ts";
 import { S3270 } from "../support/programs/s3270.ts";
 import { eventually } from "../support/runner/eventually.ts";
-import { db2Destination } from "../support/samples/resources.ts";
+import { tn3270Server } from "../support/samples/resources.ts";
 
 const ALERTS = resolve("charts/snafleet/files/alerts.yaml");
 const { rules } = parse(readFileSync(ALERTS, "utf8")).groups[0];
@@ -36,7 +36,7 @@ async function serveOperatorMetrics({ resources, gateways, managers }) {
 
 beforeAll(async () => {
   // This port's certificate is about to expire, so that there is a date and a warning to export.
-  const secure = db2Destination({ port: await freePort(), tls: { secretName: "tls" } });
+  const secure = tn3270Server({ port: await freePort(), tls: { secretName: "tls" } }, "secure");
   demo = await startDemo({
     examples: true,
     manifests: [secure, secret("tls", datedSecret({ until: daysFromNow(5) }))],
