@@ -275,7 +275,7 @@ export class Gateway {
       deletions: this.services.reportDeletions(),
       controllers: this.downstream.report(),
       trial: this.#trial.report,
-      retiring: reportRetiring(inventory, links, { epoch: this.#epoch, drainMs: this.#drainMs }),
+      retiring: reportRetiring(inventory, links, this.downstream, { epoch: this.#epoch, drainMs: this.#drainMs }),
       unapplied: this.#unapplied,
     };
   }

@@ -8,6 +8,7 @@ import type { AppnNode } from "../sna/appn/node.ts";
 import type { Dlur } from "../sna/dependent/dlur.ts";
 import { DlurPu } from "../sna/dependent/dlur-pu.ts";
 import type { PhysicalUnit } from "../sna/dependent/physical-unit.ts";
+import type { Downstream } from "./downstream/downstream.ts";
 import { firstNames } from "./lifecycle/drain.ts";
 import type { Links } from "./links/links.ts";
 import type { Inventory } from "./pools/inventory.ts";
@@ -105,10 +106,11 @@ export function reportPools(
   return [...reports.values()];
 }
 
-/** A row for each pool that has retiring PUs or LUs, and for each retiring link. `epoch` makes a time of day. */
+/** A row for each pool, link and DLUS that has something retiring. `epoch` makes a time of day. */
 export function reportRetiring(
   inventory: Inventory,
   links: Links,
+  downstream: Downstream,
   { epoch, drainMs }: { epoch: number; drainMs: number },
 ): RetiringRow[] {
   const times = (first: number, last = first) => ({
@@ -127,7 +129,13 @@ export function reportRetiring(
   const retiring = [...links.retiring.since].map(([{ config, link }, since]) => {
     return { link: config.name, pus: [], sessions: link.sessions ?? 0, users: [], ...times(since) };
   });
-  return [...pools, ...retiring];
+  const servers = [...Map.groupBy(downstream.retiring, ([{ plan }]) => plan.server)].map(([dlus, all]) => {
+    const starts = [...new Set(all.map(([, since]) => since))];
+    const sessions = all.reduce((sum, [controller]) => sum + controller.report().sessions, 0);
+    const users = firstNames(all.map(([{ name }]) => `controller ${name}`));
+    return { dlus, pus: [], sessions, users, ...times(Math.min(...starts), Math.max(...starts)) };
+  });
+  return [...pools, ...retiring, ...servers];
 }
 
 const userOf = ({ lu, use }: PooledLu) => `${lu.realName}${use ? ` (${use.client})` : ""}`;

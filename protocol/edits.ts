@@ -81,12 +81,13 @@ export const editReportFields = {
       failure: z.object({ tags: z.array(z.string()), answer: z.string(), disturbed: z.boolean() }).optional(),
     })
     .optional(),
-  /** A row for each pool or link. Absent from a gateway of release 0.1.0, which neither tries nor drains an edit. */
+  /** By pool, link or controllers' old DLUS. Absent from a gateway of release 0.1.0, which tries and drains no edit. */
   retiring: z
     .array(
       z.object({
         pool: z.string().optional(),
         link: z.string().optional(),
+        dlus: z.string().optional(),
         pus: z.array(z.string()).max(MAX_NAMED),
         sessions: z.number(),
         users: z.array(z.string()).max(MAX_NAMED),

@@ -7,7 +7,7 @@ import { podTemplate, VERSION_ANNOTATION } from "../../operator/children/gateway
 import { editedFields, entryPredecessors } from "../../operator/compile/edited-fields.ts";
 import { nodeConfig, poolConfig } from "../../operator/compile/fragments.ts";
 import { listFields } from "../../operator/compile/held-edits.ts";
-import { isServed, type ServedResource } from "../../operator/compile/served.ts";
+import { isServed, portsOf, type ServedResource } from "../../operator/compile/served.ts";
 import { deletionOf } from "../../protocol/deletions.ts";
 import { cpIdentityOf } from "../../protocol/domain-config.ts";
 import { Tag } from "../../protocol/edits.ts";
@@ -89,6 +89,11 @@ function* ofServed(old: ServedResource, fresh: Resource | undefined, comparison:
   const count = ({ listeners }: GatewayReport) => listeners.find((each) => each.name === name)?.sessions ?? 0;
   const left = old.spec.nodes.filter((node) => !isServed(fresh) || !fresh.spec.nodes.includes(node));
   const at = sessionsAt(comparison, ({ node }) => left.includes(node), count);
+  const rulesOf = (resource: ServedResource) => portsOf(resource).map(({ fields }) => [fields.from, fields.subjects]);
+  if (isServed(fresh) && !isDeepStrictEqual(rulesOf(old), rulesOf(fresh)) && rulesOf(fresh).flat().some(Boolean)) {
+    const everywhere = sessionsAt(comparison, () => true, count);
+    yield { effect: "end", text: "clients that from or subjects bars are disconnected", at: everywhere, atMost: true };
+  }
   const { successor } = deletionOf(comparison.after, old.kind, name) ?? {};
   if (successor) yield { effect: "note", text: `it counts as renamed to ${successor}, so its clients stay` };
   else if (!fresh) {

@@ -1505,6 +1505,9 @@ spec:
                       link:
                         description: Or the link that was removed or replaced.
                         type: string
+                      dlus:
+                        description: Or the former DLUS, to which controllers are still passed through.
+                        type: string
                       edit:
                         description: With the reason Edit, the resources and fields that were edited.
                         type: string

@@ -171,6 +171,7 @@ const drainRow = z.object({
   gateway: z.string().optional().describe("The gateway that drains."),
   pool: objectName.optional().describe("Or the LuPool that was removed, or whose PUs or LUs were redefined."),
   link: z.string().optional().describe("Or the link that was removed or replaced."),
+  dlus: z.string().optional().describe("Or the former DLUS, to which controllers are still passed through."),
   edit: z.string().optional().describe("With the reason Edit, the resources and fields that were edited."),
   reason: z.enum([...DRAIN_REASONS, "PoolRemoved", "Edit"]).describe("Why. An Order is `snafleet drain`."),
   since: time("When it began."),

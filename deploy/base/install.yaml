@@ -5122,6 +5122,10 @@ spec:
                       description: When the sessions that are left end.
                       format: date-time
                       type: string
+                    dlus:
+                      description: Or the former DLUS, to which controllers are still
+                        passed through.
+                      type: string
                     edit:
                       description: With the reason Edit, the resources and fields
                         that were edited.

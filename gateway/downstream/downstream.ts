@@ -117,6 +117,10 @@ export class Downstream implements Workload {
     this.#retire();
   }
 
+  get retiring(): ReadonlyMap<Controller, number> {
+    return this.#retiring;
+  }
+
   #retire(): void {
     const drainMs = (this.#domain?.fleets?.[this.#config?.name ?? ""]?.drainSeconds ?? 0) * 1000;
     for (const [controller, since] of this.#retiring) {

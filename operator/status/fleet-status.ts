@@ -15,10 +15,10 @@ import { editRows } from "./edit-status.ts";
 
 type FleetStatus = Pick<SnaNodeStatus, "desiredReplicas" | "sessions" | "draining" | "lingering" | "lost">;
 
-type Subject = Pick<DrainRow, "gateway" | "pool" | "link">;
+type Subject = Pick<DrainRow, "gateway" | "pool" | "link" | "dlus">;
 
-const subjectOf = ({ gateway, pool, link }: Subject) =>
-  gateway ? `Gateway ${gateway}` : link ? `Link ${link}` : `LuPool/${pool}`;
+const subjectOf = ({ gateway, pool, link, dlus }: Subject) =>
+  gateway ? `Gateway ${gateway}` : link ? `Link ${link}` : dlus ? `DLUS ${dlus}` : `LuPool/${pool}`;
 const asTime = (ms: number) => new Date(ms).toISOString().replace(/\.\d+Z$/, "Z");
 
 /** A rollout ends no session until every outdated gateway has had its time. */

@@ -1,7 +1,7 @@
 // What `snafleet diff` foretells. test/unit/operator/edits also holds its counts against what then happens.
 import { beforeAll, expect, test } from "vitest";
 import { formatForecast } from "../../../cli/diff/forecast-text.ts";
-import { ATM_PU, link, luPool, tn3270Server } from "../../support/samples/resources.ts";
+import { ATM_PU, appcServer, link, luPool, tn3270Server } from "../../support/samples/resources.ts";
 import { busyDomain, fleet, forecastOf } from "../../support/virtual/edited-examples.ts";
 
 const NUMBERED = { addresses: "2-11", firstNumber: 1 };
@@ -69,4 +69,12 @@ test("a pod's settings restart gateways in a cluster alone, and a new deadline n
 
 test("without pruning, the resources that the manifests lack are kept and named", () => {
   expect(said(without("tellers"), { prune: false })).toMatch(/--prune: LuPool\/tellers\nNothing would change/);
+});
+
+test("a port's new address rule is said to end sessions, and its removal is not", async () => {
+  const allowing = (from) => fleet({ more: [appcServer({ from })] });
+  const { domain } = await busyDomain(allowing(["10.0.0.0/8"]));
+  const effects = (from) => forecastOf(domain, allowing(from)).changes[0].effects;
+  expect(effects(["10.1.0.0/16"])).toMatchObject([{ effect: "end", atMost: true }]);
+  expect(effects(undefined)).toEqual([]);
 });

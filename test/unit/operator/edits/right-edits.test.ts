@@ -221,6 +221,9 @@ test("a controller that is passed through stays with the old DLUS until the dead
   await domain.until(() => !domain.config.edits, 15_000);
   await domain.pass(DEADLINE_MS - 2000);
   expect([isAt("NETA.VTAMA"), isAt("NETA.VTAMB"), controller.device.inSession]).toEqual([true, false, true]);
+  expect(domain.events.map(({ message }) => message).join()).toMatch(
+    /DLUS NETA.VTAMA drains.*1 left.*controller 01700001/,
+  );
   await domain.until(() => isAt("NETA.VTAMB") && !isAt("NETA.VTAMA"));
 });
 
