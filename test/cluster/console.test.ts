@@ -220,7 +220,7 @@ test("a mistake reaches kubectl describe, explain names its rule, and the doctor
       /Warnings:.*Check: +deny-not-narrowed.*Cure: .*Events:.*Warning +DenyNotNarrowed/s,
     ),
   );
-  expect(await domain.readiness("tn3270server/branches")).toMatchObject({ status: "True" });
+  await domain.becomes("tn3270server/branches", { status: "True", reason: "Listening" });
   expect(await plugin("vera", "status")).toContain("[deny-not-narrowed]");
   await soon(async () =>
     expect(await plugin("vera", "explain", "--client=10.1.0.1")).toMatch(/refused \(denied\).*\n.*rules\[0\]: Deny/),
