@@ -6369,6 +6369,8 @@ spec:
             matchLabels:
               app.kubernetes.io/name: snafleet
               app.kubernetes.io/component: operator
+          # Counting the pods that an upgrade replaces could leave a majority of the managers on one machine.
+          matchLabelKeys: [pod-template-hash]
       containers:
         - name: operator
           image: "snafleet:dev"

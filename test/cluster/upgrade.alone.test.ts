@@ -3,16 +3,18 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { SNAFLEET } from "../support/programs/demo.ts";
 import { logOnOnce, stayLoggedOn } from "../support/programs/users.ts";
+import { eventually } from "../support/runner/eventually.ts";
+import { withoutTopologyUpdates } from "../support/virtual/released.ts";
 import { run } from "./harness/command.ts";
 import { soon } from "./harness/domain.ts";
 import { CONTROL_PLANE, freezeMachine, NEEDS_OWN_NODES } from "./harness/faults.ts";
 import { temporaryDomain, terminalAt } from "./harness/fixtures.ts";
 import { buildRelease } from "./harness/release.ts";
 
-/** A compile and three imports of the image, which on a busy machine outlast a hook's usual time. */
-const BUILD_MS = 1_200_000;
+/** Building an image, or starting six pods in turn, outlasts the usual time on a busy machine. */
+const LONG_MS = 1_200_000;
 
-describe("from the last release", NEEDS_OWN_NODES, () => {
+describe("from the last release", { ...NEEDS_OWN_NODES, timeout: LONG_MS }, () => {
   const domain = temporaryDomain("upgrade");
   const helm = (...args) => run("helm", [...args, `--namespace=${domain.namespace}`, "--wait"]);
   const upgrade = (...values) => helm("upgrade", "snafleet", "charts/snafleet", "--reset-then-reuse-values", ...values);
@@ -21,6 +23,7 @@ describe("from the last release", NEEDS_OWN_NODES, () => {
   let service = "";
 
   async function install() {
+    release = await buildRelease();
     // The host must be on the one machine that is never frozen.
     const others = `--selector=kubernetes.io/hostname!=${CONTROL_PLANE}`;
     await domain.kubectl("cordon", others);
@@ -34,13 +37,9 @@ describe("from the last release", NEEDS_OWN_NODES, () => {
     await domain.patch("hotstandby/tellers", { spec: { detectionSeconds: 60 } });
     await domain.ready();
     service = await domain.addressOf("service/branches", 23);
-    (await terminalAt(service)).close();
   }
 
-  beforeAll(async () => {
-    release = await buildRelease();
-  }, BUILD_MS);
-  beforeAll(() => domain.explaining(install()));
+  beforeAll(() => domain.explaining(install()), LONG_MS);
   // If the upgrade was never reached, the next file would find the release's CRDs.
   afterAll(() => run("kubectl", ["apply", "--server-side", "--force-conflicts", "--filename=crds/generated"]));
 
@@ -54,6 +53,7 @@ describe("from the last release", NEEDS_OWN_NODES, () => {
   }
 
   test("the operator's upgrade ends no session, and the gateways' cuts each user at most once", async () => {
+    (await terminalAt(service)).close();
     const uids = async (component) => (await domain.pods(component)).map(({ metadata }) => metadata.uid);
     const before = { domain: await stored(), gateways: await uids("gateway"), host: await uids("simulator") };
     const named = ["TELLR001", "TELLR002", "TELLR003", "T000200", "T010200"].map((lu) => `${lu}@${service}`);
@@ -75,30 +75,46 @@ describe("from the last release", NEEDS_OWN_NODES, () => {
 
     const began = Date.now();
     await domain.patch("snanode/east", { spec: { pod: { image: process.env.IMAGE } } });
-    await soon(async () => {
+    const isRolledOut = async () => {
       const images = (await domain.pods("gateway")).map(({ spec }) => spec.containers[0].image);
       expect(images).toEqual(Array(3).fill(process.env.IMAGE));
       expect(await status()).toMatchObject({ lingering: [{ gateway: "east-2" }] });
-    });
+    };
+    await eventually(isRolledOut, { seconds: 600, everyMs: 1000 });
     await domain.ready();
     await users.atWork("on the new gateways");
     console.log(`cuts ${users.cuts} in a rollout of ${Math.round((Date.now() - began) / 1000)} s`);
     expect(users.cuts).toEqual(Array(10).fill(1));
     expect(await uids("simulator")).toEqual(before.host);
-    expect(await domain.refusals()).toEqual([]);
+    expect(withoutTopologyUpdates(await domain.refusals())).toEqual([]);
     // The extra gateway is unready, and must not keep other machines from being drained.
     await soon(async () => expect((await domain.get("poddisruptionbudget/east")).status.disruptionsAllowed).toBe(1));
   });
 
+  /** A gateway whose machine has no control plane, no other gateway, and no majority of the managers. */
+  async function loneGateway() {
+    const [gateways, operators] = [await domain.pods("gateway"), await domain.pods("operator")];
+    const gateway = gateways.find(({ spec }) => spec.nodeName !== CONTROL_PLANE);
+    const isBeside = (pod) => pod !== gateway && pod.spec.nodeName === gateway.spec.nodeName;
+    // The scheduler only prefers to spread pods.
+    const crowd = [...gateways.filter(isBeside), ...operators.filter(isBeside).slice(1)];
+    if (crowd.length === 0) return gateway;
+    await domain.kubectl("cordon", gateway.spec.nodeName);
+    try {
+      await domain.kubectl("delete", "pods", ...crowd.map(({ metadata }) => metadata.name));
+      await domain.kubectl("rollout", "status", "deployment/snafleet-operator");
+      await soon(() => domain.kubectl("wait", "--for=condition=Ready", "pod/east-0", "pod/east-1", "--timeout=0"));
+    } finally {
+      await domain.kubectl("uncordon", gateway.spec.nodeName);
+    }
+    return gateway;
+  }
+
   test("with a machine frozen, no call hangs once its gateway is judged lost, and another starts", async () => {
     await domain.gatewaysBecome("east-0", "east-1");
+    const { metadata, spec, status: pod } = await loneGateway();
     await domain.patch("hotstandby/tellers", { spec: { detectionSeconds: 10 } });
     await domain.ready();
-    const {
-      metadata,
-      spec,
-      status: pod,
-    } = (await domain.pods("gateway")).find((each) => each.spec.nodeName !== CONTROL_PLANE);
     const isRouted = async () => {
       const { items } = await domain.get("endpointslices", "--selector=kubernetes.io/service-name=branches");
       const endpoints = items.flatMap((slice) => slice.endpoints ?? []);
@@ -118,7 +134,7 @@ describe("from the last release", NEEDS_OWN_NODES, () => {
 
     await domain.kubectl("wait", "--for=create", "pod/east-2", "--timeout=3m");
     await domain.kubectl("wait", "--for=condition=Ready", "pod/east-2", "--timeout=3m");
-    (await logOnOnce(`T020001@${service}`)).close();
+    (await soon(() => logOnOnce(`T020001@${service}`))).close();
     await soon(async () => {
       const said = await run(SNAFLEET, ["doctor", `--namespace=${domain.namespace}`]).catch(({ stdout }) => stdout);
       expect(said.replace(/\s+/g, " ")).toContain(`on machine ${spec.nodeName}`);

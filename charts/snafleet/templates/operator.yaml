@@ -32,6 +32,8 @@ spec:
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
             matchLabels: {{- include "snafleet.selector" "operator" | nindent 14 }}
+          # Counting the pods that an upgrade replaces could leave a majority of the managers on one machine.
+          matchLabelKeys: [pod-template-hash]
       {{- end }}
       containers:
         - name: operator

@@ -69,11 +69,13 @@ export function tellerPu(domain) {
       return pus.find(({ name }) => name === "TELLERPU")?.requester;
     },
     takeover: async () => (await domain.get("hotstandby/tellers")).status.takeovers[0],
-    /** Waits until it is active, and a backup stands by. */
+    /** Waits until it is active, a backup stands by, and no extra gateway is left from an earlier fault. */
     settled: () =>
       soon(async () => {
         await domain.kubectl("wait", "--for=condition=Ready", "snafleet", "--all", "--timeout=0");
         await domain.kubectl("wait", "--for=condition=Ready", "pods", "--all", "--timeout=0");
+        const { length } = await domain.pods("gateway");
+        if (length !== 2) throw new Error(`There are ${length} gateways`);
         const { reason } = await domain.readiness("hotstandby/tellers");
         if (reason !== "Protected" && reason !== "OnBackup") throw new Error(`HotStandby/tellers is ${reason}`);
         const { replica, epoch } = await placement();

@@ -27,6 +27,11 @@ export async function stayLoggedOn(...targets) {
     const terminal = new S3270();
     try {
       await terminal.connect(targets[n]);
+      // A refusal leaves its reason on the screen, where the logon would wait in vain.
+      await eventually(async () => {
+        if (!(await terminal.screen()).trim()) throw new Error("the screen is empty");
+      });
+      if ((await terminal.screen()).includes("snafleet:")) throw new Error("refused");
       await terminal.logOn();
       terminals[n] = terminal;
     } catch {
@@ -50,8 +55,8 @@ export async function stayLoggedOn(...targets) {
     await Promise.all(watches);
     for (const terminal of terminals) terminal?.close();
   });
-  const types = (n, text) =>
-    eventually(() => inTurn(n, () => terminals[n]?.echo(text) ?? Promise.reject(new Error(`${targets[n]} is off`))));
+  const echo = (n, text) => terminals[n]?.echo(text) ?? Promise.reject(new Error(`${targets[n]} is off`));
+  const types = (n, text) => eventually(() => inTurn(n, () => echo(n, text)), { seconds: 180 });
   return { cuts, atWork: (text) => Promise.all(targets.map((_, n) => types(n, text))) };
 }
 
