@@ -124,9 +124,10 @@ export class TrialLinks {
     return this.parts.implicitLinks.hostsAllowedBy(this.#node?.inboundLinks);
   }
 
-  /** The running links that the edit has no use for. */
+  /** The running links that the edit has no use for, those that an earlier edit left included. */
   get #unwanted(): DefinedLink[] {
-    return this.parts.links.all.filter((each) => !this.#wanted.some(({ entry }) => entry === each));
+    const { all, retiring } = this.parts.links;
+    return [...all, ...retiring.all].filter((each) => !this.#wanted.some(({ entry }) => entry === each));
   }
 
   /** The APPN links that are up, and that would stay up whether or not a PU names them. */

@@ -4,7 +4,7 @@ import { dlswLink, link } from "../../../support/samples/resources.ts";
 import { busyDomain, DEADLINE_MS, fleet, vtamFor } from "../../../support/virtual/edited-examples.ts";
 import { seededRandom } from "../../../support/virtual/world.ts";
 
-const SEEDS = [20, 46, 47, 51, 59];
+const SEEDS = [20, 46, 47, 51, 59, 114, 223];
 const STEPS = 25;
 
 /** For each knob: the values that the hosts take, the first of which the fleet starts with, and those that they do not. */
@@ -68,12 +68,17 @@ test.each(SEEDS)(
     const history = [START];
     const isRight = (knobs) => !Object.values(knobs).some((value) => wrongValues.includes(value));
 
+    let checkedAt = 0;
     async function pass(ms) {
       for (let left = ms; left > 0; left -= 500) {
         await domain.pass(500);
         const now = domain.world.now;
         const ended = users.filter(({ gone, bound }) => gone || !bound);
-        const isDue = [...takenAt.values()].some((at) => Math.abs(now - at - DEADLINE_MS) <= 1000);
+        // A gateway looks at its deadlines four times a second.
+        const isDue = [...takenAt.values()].some(
+          (at) => at + DEADLINE_MS <= now && at + DEADLINE_MS >= checkedAt - 500,
+        );
+        checkedAt = now;
         expect(ended.filter(() => !isDue).map(({ luName }) => `${luName} at ${now}`)).toEqual([]);
         for (const user of ended) users.splice(users.indexOf(user), 1);
       }
