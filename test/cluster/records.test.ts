@@ -120,7 +120,8 @@ test("a namespace can be deleted in mid-drain with no operator, and a backup bri
     expect(stderr).toMatch(/pods/),
   );
   await domain.helm("--set=simulator.enabled=true", "--set=operator.replicas=1");
-  await domain.becomes("hotstandby/tellers", { reason: "Protected" });
+  // Its PU goes to whichever gateway reaches the host first.
+  await domain.becomes("hotstandby/tellers", { status: "True" });
   await domain.becomes("tn3270server/branches", { reason: "Listening" });
   expect([await currentKey(), await services()]).toEqual([key, addresses]);
   const { message } = await domain.becomes("lupool/tellers", { reason: "Conflict" });
