@@ -1,8 +1,9 @@
 // It takes a CRD from the whole cluster for a while, so it runs alone.
 import { expect, onTestFinished, test } from "vitest";
 import { snaNode } from "../support/samples/resources.ts";
-import { soon } from "./harness/domain.ts";
+import { Domain, soon } from "./harness/domain.ts";
 import { ONE_OPERATOR, temporaryDomain } from "./harness/fixtures.ts";
+import { MANUAL_NAMESPACE } from "./harness/manual.ts";
 
 const domain = temporaryDomain("crd");
 const CRD = "crd/hotstandbys.snafleet.io";
@@ -12,7 +13,14 @@ test("with a CRD missing the operator turns ready, says which kind is off, and t
   const { name, labels, annotations } = metadata;
   const putBack = () =>
     domain.apply({ apiVersion, kind, metadata: { name, labels, annotations }, spec }, "--server-side");
-  onTestFinished(putBack);
+  // The CRD takes its resources with it, and later files need those of the manual's fleet.
+  const shared = new Domain(MANUAL_NAMESPACE);
+  const { items } = await shared.get("hotstandbys");
+  onTestFinished(async () => {
+    await putBack();
+    for (const { status: _, metadata, ...rest } of items)
+      await soon(() => shared.apply({ ...rest, metadata: { name: metadata.name } }));
+  });
   await domain.kubectl("delete", CRD);
   await domain.apply(snaNode({ replicas: 0 }));
   await domain.helm(ONE_OPERATOR);
