@@ -32,7 +32,9 @@ test.each([
   expect(domain.host.faults).toEqual([]);
   // Enter, the cursor's address, a field's address, and LOGOFF.
   expect(input.toString("hex")).toBe("7d4040114040d3d6c7d6c6c6");
-  expect(terminal.types).toEqual(["SSCP", "BIND", "3270", "3270", "UNBIND"]);
+  // The host's two writes, and the gateway's erase for clients that keep their screen at an UNBIND.
+  expect(terminal.types).toEqual(["SSCP", "BIND", "3270", "3270", "3270", "UNBIND"]);
+  expect(Buffer.from(terminal.records.at(-2).data).toString("hex")).toBe("f540");
   expect(domain.world.refusals).toEqual([]);
   expect(domain.logs.filter(({ level }) => level !== "info")).toEqual([]);
 });
