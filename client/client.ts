@@ -45,16 +45,29 @@ export interface AllocateOptions {
 
 const ALLOCATE_OPTIONS = ["partnerLu", "program", "mode", "type", "syncLevel", "user", "password", "waitSeconds"];
 
-/** Nothing checks a JavaScript program's options, and one that is ignored would change what the partner sees. */
-function refuseUnknown(options: object): void {
-  const [name] =
-    Object.entries(options).find(([key, value]) => value !== undefined && !ALLOCATE_OPTIONS.includes(key)) ?? [];
-  if (name === undefined) return;
-  const why =
-    name === "localLu"
-      ? "the local LU is always the gateway's control point, whose name is in the conversation's localLu"
-      : `it takes ${ALLOCATE_OPTIONS.join(", ")} and signal`;
-  throw new AppcError({ code: "CM_PROGRAM_PARAMETER_CHECK", message: `allocate has no option ${name}: ${why}` });
+const warnedOf = new Set<string>();
+const MAX_WARNINGS = 64;
+
+/** Nothing checks a JavaScript program's options. A stray one draws a warning only, since release 0.1.0 took it. */
+function warnOfUnknown(options: object): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || ALLOCATE_OPTIONS.includes(name)) continue;
+    if (warnedOf.has(name) || warnedOf.size >= MAX_WARNINGS) continue;
+    warnedOf.add(name);
+    const takes = `${ALLOCATE_OPTIONS.join(", ")} and signal`;
+    process.emitWarning(`allocate ignores the option ${name}: it takes ${takes}`, { code: "SNAFLEET_UNKNOWN_OPTION" });
+  }
+}
+
+/** The partner must not see another LU than the program named. No data has been sent yet. */
+async function refuseOtherLu(conversation: Conversation, wanted: unknown): Promise<void> {
+  const { localLu } = conversation;
+  if (!wanted || [localLu, localLu.split(".").at(-1)].includes(String(wanted).toUpperCase())) return;
+  await conversation.abend();
+  throw new AppcError({
+    code: "CM_PROGRAM_PARAMETER_CHECK",
+    message: `localLu cannot be ${wanted}: the local LU is always the gateway's control point, here ${localLu}`,
+  });
 }
 
 /** A program that partners may start. Iterating over it accepts conversations until it is closed. */
@@ -88,9 +101,10 @@ export class AppcClient {
   }
 
   /** CMALLC. The attach leaves with the first data, so the partner's refusal comes from a later verb. */
-  async allocate({ signal, ...options }: AllocateOptions): Promise<Conversation> {
+  async allocate(given: AllocateOptions): Promise<Conversation> {
+    const { signal, localLu, ...options }: AllocateOptions & { localLu?: unknown } = given;
     signal?.throwIfAborted();
-    refuseUnknown(options);
+    warnOfUnknown(options);
     const attempt = async () => {
       const channel = await this.#channel();
       const conversation = new Conversation(
@@ -99,6 +113,7 @@ export class AppcClient {
         signal,
       );
       if (signal?.aborted) await conversation.abend();
+      else await refuseOtherLu(conversation, localLu);
       return conversation;
     };
     // A gateway that drains may close the connection just as it is used. No data has been sent, so asking again is safe.

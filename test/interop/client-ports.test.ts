@@ -41,7 +41,8 @@ beforeAll(async () => {
       secret("appc-tokens", { shop: token }),
       secret("others", { another: otherToken }),
       cicsDestination({ http }),
-      ledger({ port: ports.drda, tls: { secretName: "tls" } }),
+      // This demo has no DB2 to ask for its class.
+      ledger({ port: ports.drda, tls: { secretName: "tls" }, serverClass: "QDB2" }),
       appcServer({ port: ports.appc }),
     ],
   });
@@ -134,15 +135,20 @@ async function appcClient(port) {
   return client;
 }
 
-test.for([
-  [{ localLu: "NETA.MINE" }, "the local LU is always the gateway's control point"],
-  [{ modeName: "#BATCH" }, "allocate has no option modeName"],
-])("an allocate with %j is refused, and not ignored", async ([option, words]) => {
+test("an allocate from another LU than the gateway's is refused, and one from that LU is made", async () => {
   const client = await appcClient(ports.appc);
-  await expect(client.allocate({ ...PING, ...option })).rejects.toMatchObject({
+  await expect(client.allocate({ ...PING, localLu: "NETA.MINE" })).rejects.toMatchObject({
     code: "CM_PROGRAM_PARAMETER_CHECK",
-    message: expect.stringContaining(words),
+    message: expect.stringContaining("the local LU is always the gateway's control point, here NETA.EAST00"),
   });
+  expect(await client.allocate({ ...PING, localLu: "east00" })).toMatchObject({ localLu: "NETA.EAST00" });
+});
+
+test("an allocate with a stray option is made, with a warning", async () => {
+  const client = await appcClient(ports.appc);
+  const warned = once(process, "warning");
+  expect(await client.allocate({ ...PING, modeName: "#BATCH" })).toMatchObject({ mode: "#INTER" });
+  expect((await warned)[0].message).toContain("allocate ignores the option modeName");
 });
 
 test("an allocate that is far too long costs the APPC client no other conversation", async () => {
