@@ -445,13 +445,13 @@ spec:
                       - SCS-CTL-CODES
                       - DATA-STREAM-CTL
                 otherDisplayTypes:
-                  description: Terminal types to take as displays, beyond the 3270's own. A Cisco server took any type.
+                  description: Terminal types to take as displays, beyond the 3270's own. `*` takes any, as a Cisco server did.
                   maxItems: 64
                   type: array
                   items:
                     type: string
                     maxLength: 40
-                    pattern: ^[A-Z0-9][A-Z0-9./_-]*$
+                    pattern: ^(\*|[A-Z0-9][A-Z0-9./_-]*)$
                 keyboardRestore:
                   description: "How a keyboard is freed when the host gives the turn and does not free it. Unset is Merged: by a bit set in the host's write. Separate leaves that write alone, and sends another. HostOnly does neither."
                   type: string

@@ -108,11 +108,11 @@ const fields = z.strictObject({
       z
         .string()
         .max(40)
-        .regex(/^[A-Z0-9][A-Z0-9./_-]*$/, "must be a terminal type in upper case, such as IBM-3179-2"),
+        .regex(/^(\*|[A-Z0-9][A-Z0-9./_-]*)$/, "must be a terminal type in upper case, such as IBM-3179-2, or *"),
     )
     .max(64)
     .optional()
-    .describe("Terminal types to take as displays, beyond the 3270's own. A Cisco server took any type."),
+    .describe("Terminal types to take as displays, beyond the 3270's own. `*` takes any, as a Cisco server did."),
   keyboardRestore: z
     .enum(["Merged", "Separate", "HostOnly"])
     .optional()

@@ -5597,10 +5597,10 @@ spec:
                 type: string
               otherDisplayTypes:
                 description: Terminal types to take as displays, beyond the 3270's
-                  own. A Cisco server took any type.
+                  own. `*` takes any, as a Cisco server did.
                 items:
                   maxLength: 40
-                  pattern: ^[A-Z0-9][A-Z0-9./_-]*$
+                  pattern: ^(\*|[A-Z0-9][A-Z0-9./_-]*)$
                   type: string
                 maxItems: 64
                 type: array

@@ -23,6 +23,10 @@ export function typeOf(terminalType: string, otherDisplays?: readonly string[]):
   return DISPLAY.test(terminalType) || otherDisplays?.includes(terminalType) ? "Display" : undefined;
 }
 
+/** Whether `*` among a listener's other types takes this one. RFC 1091 gives a type at most 40 characters. */
+export const isAnyType = (terminalType: string, otherDisplays?: readonly string[]): boolean =>
+  otherDisplays?.includes("*") === true && /^[A-Z0-9][A-Z0-9./_-]{0,39}$/.test(terminalType);
+
 /** A type or a name in upper case, without the blanks, line ends and NULs with which some clients pad it. */
 export const textOf = (data: Buffer): string =>
   printable(data.toString("latin1").replaceAll("\0", " ").trim()).toUpperCase();

@@ -15,7 +15,7 @@ import { type LuRefusal, type LuRequest, refusal } from "../../pools/lu-request.
 import { Feature, Option, Telnet, TerminalType, Word } from "../../telnet/codes.ts";
 import { BOTH_SIDES, isYes, type OptionSide, sideOf, TelnetOptions } from "../../telnet/options.ts";
 import { encodeCommand, encodeSubnegotiation } from "../../telnet/telnet.ts";
-import { functionsFor, prints, splitType, textOf, typeOf } from "./device-types.ts";
+import { functionsFor, isAnyType, prints, splitType, textOf, typeOf } from "./device-types.ts";
 import { LIMITS } from "./limits.ts";
 import { reasonCode, refusalText } from "./refusals.ts";
 
@@ -212,8 +212,10 @@ export class Negotiation {
     if (same && this.#stage !== "device") return;
     this.#heard = "request";
     this.#withdraw("device");
-    const type = typeOf(terminalType, this.user.listener.otherDisplayTypes);
-    if (!type) this.#refuseDevice(`device type ${terminalType} is not a 3270`);
+    const { otherDisplayTypes } = this.user.listener;
+    const type = typeOf(terminalType, otherDisplayTypes);
+    if (!type && !isAnyType(terminalType, otherDisplayTypes))
+      this.#refuseDevice(`device type ${terminalType} is not a 3270`);
     else if (associate && (type !== "Printer" || name === "")) {
       this.refuse(refusal("not-a-display", "only a printer can be associated, and with a display's name"));
     } else this.#request(terminalType, name, associate);
@@ -281,10 +283,12 @@ export class Negotiation {
     this.state.extended = false;
     this.#offeredTypes ??= [];
     const offered = this.#offeredTypes;
-    if (typeOf(terminalType, this.user.listener.otherDisplayTypes)) this.#request(terminalType, name, false);
-    else if (offered.includes(text) || offered.push(text) > MAX_TERMINAL_TYPES) {
-      this.#refuseDevice(`terminal type ${offered.join(" or ").slice(0, 160)} is not a 3270`);
-    } else this.#askTerminalType();
+    const { otherDisplayTypes } = this.user.listener;
+    if (typeOf(terminalType, otherDisplayTypes)) this.#request(terminalType, name, false);
+    else if (!offered.includes(text) && offered.push(text) <= MAX_TERMINAL_TYPES) this.#askTerminalType();
+    // Any type will do only once the client has shown that it has no 3270's.
+    else if (isAnyType(terminalType, otherDisplayTypes)) this.#request(terminalType, name, false);
+    else this.#refuseDevice(`terminal type ${offered.join(" or ").slice(0, 160)} is not a 3270`);
   }
 
   #recordOptionChanged(on: boolean): void {

@@ -246,6 +246,14 @@ test.each([true, false])(
   },
 );
 
+test.each([true, false])("a listener with * takes any type, but a 3270's first (TN3270E: %s)", (extended) => {
+  const domain = new VirtualDomain(smallDomain({ otherDisplayTypes: ["*"] }, { definition: "Dynamic" }));
+  domain.connect({ extended, type: "abc" }).logOn();
+  domain.connect({ extended: false, type: ["VT100", "IBM-3278-4"] }).logOn();
+  expect(domain.host.status().lus).toMatchObject([{ model: extended ? "ABCS" : "ABC" }, { model: "327804" }]);
+  expect(domain.connect({ type: "A,B" }).rejections).toEqual(["INV-DEVICE-TYPE"]);
+});
+
 test("a plain client that is refused in BINARY is first taken out of it, as RFC 1646 asks", () => {
   const steps = [["WILL BINARY DO BINARY", "DO BINARY WILL BINARY"], ...PLAIN.slice(0, 2)];
   const words = "'01 No LU' 27 's of the type configured' 0d0a 'snafleet: '";
