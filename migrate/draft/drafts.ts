@@ -45,6 +45,8 @@ export interface PoolDraft {
   /** The name that clients ask for. Absent, one is made up. */
   name?: string;
   byNameOnly?: boolean;
+  /** Some client of the pool took whichever LU it was given, and could not ask for one by name. */
+  couldNotBeNamed?: boolean;
   /** False if a display's printer can be had by its own name or the pool's too. */
   associateOnly?: false;
   /** No listener may offer the pool: its LUs are for programs or controllers. */

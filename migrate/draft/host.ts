@@ -228,6 +228,8 @@ export class HostDefinitions {
     this.#carry(entry);
     const unknown = "an LU whose logmode is not among these files is taken for a 3270: add the table that has ";
     if (logmode && !type) this.notes.users.list(lu, unknown, [logmode]);
-    return type;
+    // A PU's logmode is for most of its LUs. Its printers often have none of their own, since CICS makes their BINDs.
+    const isOwn = lu.operands.has("DLOGMOD") || lu.operands.has("MODETAB");
+    return type === "Display" && !isOwn ? undefined : type;
   }
 }

@@ -4,6 +4,7 @@ import type { Notes } from "../draft/notes.ts";
 
 /** The parameters that may keep someone out. */
 const PROTECTS = /SECUR|SSL|CERT|AUTH|FILTER|CIPHER|ENCRYPT|ALLOW/;
+const [ON, OFF] = [/^(?:1|Y|YES|TRUE|ON)\b/, /^(?:0|N|NO|FALSE|OFF)\b/];
 
 export class Stanza {
   readonly fields = new Map<string, string[]>();
@@ -11,6 +12,8 @@ export class Stanza {
   readonly #read = new Set<string>();
   /** Parameters that take one value, and have several. */
   readonly #repeated = new Set<string>();
+  /** Parameters that protect, and are neither yes nor no. */
+  readonly #unclear = new Set<string>();
 
   constructor(
     readonly keyword: string,
@@ -38,9 +41,14 @@ export class Stanza {
     return this.get(...keys)?.toUpperCase();
   }
 
+  /** A word that is neither yes nor no is no, but a parameter that protects is then taken at its strictest. */
   flag(...keys: string[]): boolean | undefined {
     const word = this.word(...keys);
-    return word === undefined ? undefined : word === "1" || word === "YES";
+    if (word === undefined) return undefined;
+    const key = keys.find((each) => PROTECTS.test(each));
+    if (!key || ON.test(word) || OFF.test(word)) return ON.test(word);
+    this.#unclear.add(key);
+    return !key.startsWith("ALLOW");
   }
 
   /** A parameter that may be absent, read by one of the functions of values.ts. */
@@ -57,6 +65,8 @@ export class Stanza {
   /** Lists the parameters that nothing has asked for, by name alone. */
   noteUnread(notes: Notes): void {
     for (const key of this.#repeated) notes.warn(this.place, `${this.keyword}: only the last ${key} counts`);
+    const unclear = [this, ...this.children].flatMap((each) => [...each.#unclear]);
+    notes.users.list(this.place, "these are neither yes nor no, and are taken at their strictest: ", unclear);
     for (const key of this.#unread())
       (PROTECTS.test(key) ? notes.users : notes).list(this.place, `${this.keyword}: no field takes `, [key]);
   }

@@ -34,6 +34,8 @@ export interface Access {
 /** The LUs that have come through the writers' checks, and their pools. Each has a number, by which grants are compared. */
 type Surviving = Map<LuDraft | PoolDraft, number>;
 
+type Members = Map<PoolDraft, LuDraft[]>;
+
 const poolNames = (pools: PoolDraft[]) => pools.map(({ name, label }) => name ?? `the ${label} LUs`);
 const everyPoolOf = ({ pools, byName = [] }: GrantDraft) => [...pools, ...byName];
 const clientsAt = (from: Range[]) => someOf(from.map(formatRange), 2) || "any other address";
@@ -64,17 +66,21 @@ const confined = ({ pools, byName = [], lus = [] }: GrantDraft, spared: Set<Pool
 });
 
 /** Whether the clients of `open` are better left unconfined, with the pools that no other rule needs. */
-function leavesUnconfined(open: GrantDraft, others: GrantDraft[]): boolean {
+function leavesUnconfined(open: GrantDraft, others: GrantDraft[], members: Members): boolean {
   const wanted = new Set(everyPoolOf(open));
   const needed = new Set(others.flatMap(({ pools }) => pools));
-  const exposed = others.flatMap(({ lus = [] }) => lus).some(({ pool }) => !wanted.has(pool) && !needed.has(pool));
+  const named = new Set(others.flatMap((grant) => confined(grant).lus));
+  // The pool of an LU that a rule names is on offer, and so its other LUs would go to the unconfined.
+  const exposed = [...new Set([...named].map(({ pool }) => pool))].some(
+    (pool) => !wanted.has(pool) && !needed.has(pool) && members.get(pool)?.some((lu) => !named.has(lu)),
+  );
   if (exposed || open.lus?.length || open.pools.some((pool) => needed.has(pool))) return false;
   const sharedByName = others.some(({ byName = [] }) => byName.some((pool) => pool.byNameOnly && wanted.has(pool)));
   const lostIfUnconfined = [...wanted].filter((pool) => needed.has(pool)).length + Number(sharedByName);
   return lostIfUnconfined <= wanted.size - confined(open).pools.length;
 }
 
-function accessOf(listener: ListenerDraft, surviving: Surviving, notes: Notes): Access {
+function accessOf(listener: ListenerDraft, surviving: Surviving, members: Members, notes: Notes): Access {
   const { place } = listener;
   const decided = grantsOf(listener, surviving);
   let list = decided.list.flatMap(({ from, outcome }) =>
@@ -95,7 +101,7 @@ function accessOf(listener: ListenerDraft, surviving: Surviving, notes: Notes): 
   const grants = [...new Set(rows.flatMap(({ outcome }) => outcome ?? []))];
   const candidate = grants.find(({ defaults }) => defaults);
   const others = grants.filter((grant) => grant !== candidate);
-  const open = candidate && leavesUnconfined(candidate, others) ? candidate : undefined;
+  const open = candidate && leavesUnconfined(candidate, others, members) ? candidate : undefined;
   const spared = new Set(open && everyPoolOf(open));
   const written = new Map(
     grants.flatMap((grant) => (grant === open ? [] : [[grant, confined(grant, spared)] as const])),
@@ -144,9 +150,11 @@ function accessOf(listener: ListenerDraft, surviving: Surviving, notes: Notes): 
 /** Each listener's access. Call it once the LUs that clash have been taken out. */
 export function accessByListener(gateways: GatewayDraft[], notes: Notes): Map<ListenerDraft, Access> {
   const pus = gateways.flatMap((gateway) => gateway.pus);
-  const surviving: Surviving = new Map([...pus.flatMap(({ lus }) => lus), ...poolsOf(pus)].map((each, n) => [each, n]));
+  const lus = pus.flatMap((pu) => pu.lus);
+  const members = Map.groupBy(lus, ({ pool }) => pool);
+  const surviving: Surviving = new Map([...lus, ...poolsOf(pus)].map((each, n) => [each, n]));
   const listeners = gateways.flatMap((gateway) => gateway.listeners);
-  return new Map(listeners.map((listener) => [listener, accessOf(listener, surviving, notes)]));
+  return new Map(listeners.map((listener) => [listener, accessOf(listener, surviving, members, notes)]));
 }
 
 /** Describes who may have a pool's LUs, and how. Two pools with one description are for the same clients. */

@@ -192,6 +192,13 @@ export class PoolManifests {
       }
     }
     this.resources.set(pool, resources);
+    if (this.used.has(pool) && pool.couldNotBeNamed)
+      this.domain.notes.users.list(
+        place,
+        "clients that took whichever LU was free can now choose one by name, in ",
+        [poolName],
+        ". If the host trusts an LU for its name, give that LU a rule of its own",
+      );
     if (!this.used.has(pool) && !pool.withheld)
       this.domain.notes.users.list(
         place,

@@ -84,6 +84,10 @@ export class ServerLus {
 
   associate(stanza: Stanza): void {
     this.#called(stanza.get("DISPLAY_LU_NAME")).printerName = stanza.word("PRINTER_LU_NAME");
+    this.notes.users.warn(
+      stanza.place,
+      "a display's printer now needs TN3270E's ASSOCIATE, which a TN3287 client lacks",
+    );
   }
 
   /** Gives each LU its type, pool and printer, and adds it to its PU. */

@@ -112,8 +112,9 @@ export class Tn3270Reader {
     const { keyword, place } = stanza;
     const entries = stanza.within("FILTER_ENTRY").flatMap((entry) => {
       entry.all("IS_POOL");
-      const [name, tn3270Class] = [entry.word("NAME"), entry.word("CLASS_TYPE")];
-      return name ? { name, tn3270Class } : [];
+      // An entry with no name stays, and gives nothing, since a filter with no entry gives any LU.
+      const [name = "", tn3270Class] = [entry.word("NAME"), entry.word("CLASS_TYPE")];
+      return entry.fields.size > 0 ? { name, tn3270Class } : [];
     });
     stanza.get("CLIENT_ID_TYPE");
     const pairs = stanza
@@ -123,6 +124,8 @@ export class Tn3270Reader {
       this.notes.notCarried(place, keyword, "ENABLE_FILTERING is off");
       return;
     }
+    if (entries.some(({ name }) => !name))
+      this.notes.users.notCarried(place, "FILTER_ENTRY", "it has no NAME, so it gives no LU");
     this.#grant(entries);
     this.#noteOtherClasses(entries, stanza);
     for (const [client = "", mask] of pairs.length > 0 ? pairs : [[]]) {
@@ -199,6 +202,7 @@ export class Tn3270Reader {
       const defaults: DefaultPools = { Display: this.#poolCalled(display), Printer: this.#poolCalled(printer) };
       return { ...grant, byName: this.#offered(), defaults };
     }
+    for (const pool of grant.pools) pool.couldNotBeNamed = true;
     this.#withPrinters ??= new Set([...this.lus.drafts.values()].flatMap((lu) => (lu.printer ? [lu, lu.pool] : [])));
     if ([...grant.pools, ...(grant.lus ?? [])].some((each) => this.#withPrinters?.has(each)))
       this.notes.users.warn(
@@ -232,7 +236,7 @@ export class Tn3270Reader {
 
   #grant(entries: Entry[]): GrantDraft {
     const { drafts, poolNames, explicitPools } = this.lus;
-    if (entries.some(({ name }) => !drafts.has(name) && !poolNames.has(name)))
+    if (entries.some(({ name }) => name && !drafts.has(name) && !poolNames.has(name)))
       refuse("it names an LU or a pool that is not defined");
     const unless = (other: RegExp) => entries.filter(({ tn3270Class = "" }) => !other.test(tn3270Class));
     return {

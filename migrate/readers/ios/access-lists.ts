@@ -30,6 +30,8 @@ const PORT_NAMES: Record<string, number> = {
   },
   ...{ finger: 79, www: 80, pop2: 109, pop3: 110, sunrpc: 111, ident: 113, nntp: 119, bgp: 179, irc: 194, exec: 512 },
   ...{ login: 513, cmd: 514, lpd: 515, talk: 517, uucp: 540, klogin: 543, kshell: 544, echo: 7, discard: 9 },
+  ...{ daytime: 13, chargen: 19, hostname: 101, msrpc: 135, "pim-auto-rp": 496, syslog: 514, drip: 3949 },
+  ...{ "onep-plain": 15_001, "onep-tls": 15_002 },
 };
 const OTHER_PROTOCOL = /^(?:ahp|eigrp|esp|gre|icmp|igmp|igrp|ipinip|nos|ospf|pcp|pim|sctp|udp|\d+)$/;
 const CLIENT_PORTS = [1024, 65_535];
@@ -128,7 +130,8 @@ export class AccessLists {
   read({ words: written, negated, place }: Command): boolean {
     const text = written.join(" ").toLowerCase();
     const [, number, numbered] = /^access-l\S* (\d+)(.*)/.exec(text) ?? [];
-    const name = number ?? /^ip access-l\S* (?:s|e)\S* (\S+)$/.exec(text)?.[1];
+    // Lists whose names differ only in case are different lists.
+    const name = number ?? (/^ip access-l\S* (?:s|e)\S* \S+$/.test(text) ? written.at(-1) : undefined);
     const entry =
       numbered ?? (/^(?:\d+(?: |$)|(?:per|den|rem|eval|dyn)\w* )/.test(text) && this.#open ? text : undefined);
     if (name === undefined && entry === undefined) {
@@ -186,7 +189,7 @@ export class AccessLists {
     const isDynamic = words[0]?.startsWith("dyn") && words.splice(0, words[2]?.startsWith("t") ? 4 : 2).length > 0;
     const verb = words.shift() ?? "";
     const permits = verb.startsWith("p");
-    const removed = list.findIndex(({ sequence }) => negated && sequence === given);
+    const removed = negated ? list.findIndex(({ sequence }) => sequence === given) : -1;
     if (removed >= 0) list.splice(removed, 1);
     if (removed >= 0 || !/^(?:per|den)/.test(verb)) return;
     // What a "no" takes back is known here only by its number. Without one, all that the entry matched is refused.

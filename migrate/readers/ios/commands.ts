@@ -10,6 +10,9 @@ const FILTERS = /-list\b|filter|password|access/i;
 const TERMINAL_WIDTH = 80;
 const SNA_COMMAND = /^(?:snasw|txconn|dbconn|dlsw|dspu|pu|client|link|dlur) /i;
 
+/** Global commands whose modes have a `shutdown` of their own. Without indentation, only they show whose it is. */
+export const OPENS_OTHER_MODE = /^(?:router|controller|gatekeeper|voice|voice-port|dial-peer|line|vlan)(?: |$)/i;
+
 /** The keyword that a word stands for. IOS takes any start that fits only one. */
 export function keywordFor<Keyword extends string>(word: string | undefined, keywords: readonly Keyword[]) {
   const start = word?.toLowerCase() ?? "";

@@ -4,7 +4,7 @@ import type { DestinationDraft, ListenerDraft, PacketFilter } from "../../draft/
 import type { Notes } from "../../draft/notes.ts";
 import { admittedRanges, EVERYONE, firstMatch, narrowerFirst } from "../../draft/ranges.ts";
 import type { AccessLists, Called } from "./access-lists.ts";
-import type { Command } from "./commands.ts";
+import { type Command, OPENS_OTHER_MODE } from "./commands.ts";
 
 /** One key for every spelling of an interface, such as Loopback0, lo0 and "loop 0". */
 export const interfaceKey = (name: string) => name.toLowerCase().replace(/^(..)[a-z-]*\s*/, "$1");
@@ -42,6 +42,9 @@ export class Interfaces {
   readonly #all = new Map<string, Interface>();
   /** The key of the interface whose commands follow. */
   open = "";
+  #indent = 0;
+  /** The latest command that stands no deeper than the open interface's, and whether another mode has begun since that. */
+  #since?: { indent: number; inOtherMode: boolean };
 
   constructor(
     private readonly lists: AccessLists,
@@ -53,22 +56,25 @@ export class Interfaces {
   }
 
   /** Reads one command. Gives false if it is none of these. */
-  read({ words, negated, place }: Command): boolean {
+  read(command: Command): boolean {
+    const { words, negated, place } = command;
     const text = words.join(" ").toLowerCase();
     const [, name] = /^int(?:e|er|erf|erfa|erfac|erface)? (.*)/.exec(text) ?? [];
     if (name) this.open = interfaceKey(name.replace(/ (?:point-to-point|multipoint)$/, "").replaceAll(" ", ""));
+    const isOwn = this.#isOfInterface(command, name !== undefined);
     const open = this.#all.get(this.open) ?? {};
     this.#all.set(this.open, open);
-    const [, list = "", way] = /^ip access-g\S*(?: (\S+))??(?: (in|out))?$/.exec(text) ?? [];
+    const [, list = "", way] = /^ip access-g\S*(?: (\S+))??(?: (in|out))?$/i.exec(words.join(" ")) ?? [];
     const [, redundancy] = /^(standby|vrrp|glbp)(?: \d+)? ip(?: |$)/.exec(text) ?? [];
     const guard = GUARD.exec(text)?.[0].trim();
     if (guard && negated) open.guards?.delete(guard);
     else if (guard) open.guards = (open.guards ?? new Map()).set(guard, place);
-    else if (text.startsWith("ip access-g")) open[way === "in" ? "in" : "out"] = negated ? undefined : { list, place };
+    else if (text.startsWith("ip access-g"))
+      open[way?.toLowerCase() === "in" ? "in" : "out"] = negated ? undefined : { list, place };
     else if (/^ip (?:add|unn)/.test(text)) {
       open.routes = !negated;
       if (words.length === 4) open.address = words[2];
-    } else if (/^shut\w*$/.test(text)) open.shutDown = negated ? undefined : place;
+    } else if (isOwn && /^shut\w*$/.test(text)) open.shutDown = negated ? undefined : place;
     else if (!redundancy) return name !== undefined;
     else if (!negated)
       this.notes.users.notCarried(place, redundancy === "standby" ? "HSRP (standby ip)" : redundancy, STANDBY);
@@ -101,6 +107,16 @@ export class Interfaces {
     }
     const present = filters.filter((filter) => filter !== undefined);
     if (present.length > 0) server.filter = intersection(present);
+  }
+
+  /** Other modes have `shutdown` too. Taken for an interface's, it would put that interface's access list out of force. */
+  #isOfInterface({ words, indent, mode }: Command, opensOne: boolean): boolean {
+    const since = this.#since;
+    const isNested = since !== undefined && indent > since.indent;
+    const inOtherMode = Boolean(since?.inOtherMode) || OPENS_OTHER_MODE.test(words.join(" "));
+    if (opensOne) [this.#indent, this.#since] = [indent, undefined];
+    else if (indent <= this.#indent) this.#since = { indent, inOtherMode };
+    return mode ? /if$/.test(mode) : !isNested && !since?.inOtherMode;
   }
 
   #filter(applied: Applied | undefined, called: Called, replies: boolean): PacketFilter | undefined {

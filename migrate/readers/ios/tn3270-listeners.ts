@@ -62,6 +62,7 @@ const listenerSettings = ({ keepalive, idleSeconds, keeps }: Settings): Listener
   keepalive,
   idleTimeoutSeconds: idleSeconds || undefined,
   onUnbind: keeps ? undefined : "Disconnect",
+  otherDisplayTypes: ["*"],
 });
 
 /** So many LUs are named in their clients' rules, if their names are known. More get a pool of their own. */
@@ -114,8 +115,10 @@ class Listener {
     for (const nail of nails) {
       // A client whose LUs are gone is nailed all the same.
       this.#nailedTo(nail);
-      if (!lus.some(({ address }) => covering(address)(nail) && !allocated.has(address)))
-        users.notCarried(nail.place, "client ip", `the host's ${name} has no such LU, or it is allocated to a pool`);
+      const its = lus.filter(({ address }) => covering(address)(nail));
+      if (its.length === 0) users.notCarried(nail.place, "client ip", "the host's PU has no such LU");
+      else if (its.some(({ address }) => allocated.has(address)))
+        users.notCarried(nail.place, "client ip", "an LU that is allocated to a pool goes to that pool's clients");
     }
     const lacking = [...allocated].filter(([address]) => !byAddress.has(address));
     for (const place of new Set(lacking.map(([, allocation]) => allocation.place)))
@@ -134,6 +137,10 @@ class Listener {
     const [screensAt, printersAt] = [firstMatch(screens ?? []), firstMatch(printers ?? [])];
     // Sharing the generic pool with a rule would confine everyone, and so cost them the pools that they ask for by name.
     const canShare = open.every((pool) => pool.byNameOnly || pool === defaults.Display);
+    const hasOpenPrinters = this.pus.some(({ lus }) =>
+      lus.some(({ type, pool }) => type !== "Display" && !pool.withheld && !this.#kept.has(pool)),
+    );
+    if (defaults.Display) defaults.Display.couldNotBeNamed = true;
     const grantAt = (from: Range): GrantDraft => {
       const nailed = [screensAt(from), printersAt(from)].filter((each) => each !== undefined);
       const generic = !screensAt(from) && defaults.Display ? [defaults.Display] : [];
@@ -143,6 +150,13 @@ class Listener {
           "clients at ",
           formatRange(from),
           " are nailed to printers alone, and now get no display",
+        );
+      if (hasOpenPrinters && !printersAt(from))
+        this.notes.users.about(
+          place,
+          "clients at ",
+          formatRange(from),
+          " are nailed to screens alone, and get no printer. If they asked for one by name, add it to their rule",
         );
       const pools = [...nailed.flatMap((each) => [...each.pools]), ...(canShare ? generic : [])];
       return { pools, lus: nailed.flatMap(({ lus }) => lus) };

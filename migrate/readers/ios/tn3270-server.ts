@@ -7,7 +7,7 @@ import type { Notes } from "../../draft/notes.ts";
 import { EVERYONE, type Range, rangeOf } from "../../draft/ranges.ts";
 import { asAddress, asIpv4, asName, asNodeId, asNumber, asPort, asQualifiedName, asRange, refuse } from "../values.ts";
 import { placesIn } from "./clusters.ts";
-import type { Command } from "./commands.ts";
+import { type Command, OPENS_OTHER_MODE } from "./commands.ts";
 import { asStation } from "./stations.ts";
 import { type CiscoPu, fillListeners, type Scope } from "./tn3270-listeners.ts";
 
@@ -35,7 +35,7 @@ const STRUCTURE = ["pu", "dlur", "dlus-backup", "preferred-nnserver", "link", "l
 const KEYWORDS = [...SETTINGS, ...SECURITY, ...STRUCTURE, "pool", "allocate", "exit", ...Object.keys(WHY_NOT)];
 /** Commands that show, where indentation does not, that the server's block is over. */
 const GLOBAL =
-  /^(?:int\w*|end|router|line|hostname|snas\w*|sna|dls|dlsw|dspu|tx\w*|db\w*|lan|adapter|source-bridge|access-list|snmp-server|logging|ntp|standby|vrrp|glbp|enable \S+|username|ip (?!p|t)\S+)(?: |$)/i;
+  /^(?:int\w*|end|hostname|snas\w*|sna|dls|dlsw|dspu|tx\w*|db\w*|lan|adapter|source-bridge|access-list|snmp-server|logging|ntp|standby|vrrp|glbp|enable \S+|username|ip (?!p|t)\S+)(?: |$)/i;
 const STARTS = /^(?:tn(?:3|32|327|3270|3270-\w*)?$|pu \S+ \S{8} \S|dlur \S+\.\S+ \S|listen-point \d)/i;
 
 /** Commands that belong to the server wherever they stand, since indentation is often wrong. */
@@ -64,6 +64,8 @@ export class Tn3270ServerReader {
   readonly #emptyPools = new Map<string, Place>();
   /** The security profiles that turn TLS off. */
   readonly #plainProfiles = new Set<string | undefined>();
+  /** Each mode's security profile, which may be defined further down. */
+  readonly #profiles = new Map<Scope, string | undefined>();
   /** The open mode, if the server's block is open. */
   #scope?: Scope;
   #indented = false;
@@ -88,13 +90,14 @@ export class Tn3270ServerReader {
   read(command: Command): boolean {
     const text = command.words.join(" ");
     const outdented = this.#indented && command.indent === 0;
-    if (GLOBAL.test(text) || /^config/.test(command.mode ?? "")) this.#scope = undefined;
+    if (GLOBAL.test(text) || OPENS_OTHER_MODE.test(text) || /^config/.test(command.mode ?? "")) this.#scope = undefined;
     if (STARTS.test(text) && (!this.#scope || /^tn/i.test(text))) {
       [this.#scope, this.#indented] = [this.#server, false];
       if (/^tn/i.test(text)) return this.#open(command);
     }
     if (!this.#scope) return false;
-    if (this.#isPassedOver(command, text)) return true;
+    // `enable` turns on the security that is on anyway.
+    if (this.#isPassedOver(command, text) || /^enable$/i.test(text)) return true;
     if (command.mode === "cfg-tn3270") this.#scope = this.#server;
     let known = true;
     this.notes.attempt(command.place, "tn3270-server", () => {
@@ -116,6 +119,7 @@ export class Tn3270ServerReader {
       Object.assign(gateway, { cpName, place, dlur, settings });
     }
     gateway.links.push(...this.#links.values());
+    for (const [{ settings }, profile] of this.#profiles) settings.tls = !this.#plainProfiles.has(profile);
     for (const [name, place] of this.#emptyPools)
       this.notes.notCarried(place, `pool ${name}`, "no LU is allocated to it");
     return fillListeners(gateway, [...this.#pus.values()], host, this.notes);
@@ -146,19 +150,25 @@ export class Tn3270ServerReader {
     const { place, negated } = command;
     const why = WHY_NOT[keyword];
     if (keyword === "lsap") this.#scope = { settings: {}, parent: this.#dlur?.scope };
-    if (keyword === "profile" && /^no/i.test(command.words[2] ?? "")) this.#plainProfiles.add(command.peek());
+    if (keyword === "profile" && /^no/i.test(command.words[2] ?? ""))
+      this.#plainProfiles.add(command.peek()?.toUpperCase());
     else if (why) this.notes.notCarried(place, keyword, why);
     else if (keyword === "exit") this.#scope = scope.parent;
     else if ((SETTINGS as readonly string[]).includes(keyword)) this.#set(keyword, command, scope);
+    else if (keyword === "default-profile") this.#secure(this.#server, command);
+    else if (keyword === "sec-profile") this.#secure(scope, command);
     else if (negated) this.#undo(keyword, command);
-    else if (keyword === "default-profile") this.#server.settings.tls = !this.#plainProfiles.has(command.peek());
-    else if (keyword === "sec-profile") scope.settings.tls = !this.#plainProfiles.has(command.peek());
     else if (keyword === "pu") this.#pu(command, scope);
     else if (keyword === "client") this.#client(command, scope);
     else if (keyword === "pool") this.#pool(command);
     else if (keyword === "allocate") this.#allocate(command, scope);
     else if (keyword === "listen-point") this.#listenPoint(command);
     else this.#underDlur(keyword, command);
+  }
+
+  #secure(scope: Scope, command: Command): void {
+    if (command.negated) this.#profiles.delete(scope);
+    else this.#profiles.set(scope, command.peek()?.toUpperCase());
   }
 
   #listenPoint(command: Command): void {
@@ -297,6 +307,10 @@ export class Tn3270ServerReader {
     if (first + count * cluster.length > 256) refuse("its clusters run past address 255");
     const { allocated } = scope.pu ?? refuse("LUs can be allocated only under a pu");
     const places = placesIn(cluster);
+    if (places.some(({ printer }) => printer !== undefined) && cluster.indexOf("P") !== cluster.lastIndexOf("P"))
+      this.notes.users.list(command.place, "ASSOCIATE now gives a screen just one of its cluster's printers, in ", [
+        pool,
+      ]);
     for (let start = first; start < first + count * cluster.length; start += cluster.length) {
       for (const [n, { type, printer }] of places.entries())
         allocated.set(start + n, {

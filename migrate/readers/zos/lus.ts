@@ -66,6 +66,10 @@ export class ProfileLus {
         mapped,
         memberships.get(printer)?.flatMap((n) => groups[n] ?? []),
       );
+    // A request by name is never looked for in DEFAULTLUS or DEFAULTPRT, but only in their SPEC groups.
+    const defaults = mappings.filter(({ group }) => !group.name && !group.isSingle);
+    const nameable = new Set(defaults.flatMap(({ group, specific }) => (specific ? this.poolsOf(group) : [])));
+    for (const pool of defaults.flatMap(({ group }) => this.poolsOf(group))) pool.couldNotBeNamed = !nameable.has(pool);
     for (const group of groups) this.#noteNames(group, mapped.has(group));
     for (const { place, type, label, lus } of mapped) {
       if (type === "Printer" && lus.some((name) => this.#displaysOf.has(this.lus.get(name) as LuDraft)))

@@ -73,7 +73,9 @@ export class Mappings {
   /** The ports that the block is for. With none, it is for every port that no other block names. */
   readonly ports: string[] = [];
   readonly #luGroups = new Map<string, ProfileGroup>();
-  readonly #ipGroups = new Map<string, ClientId[]>();
+  readonly #ipGroups = new Map<string, { clients: ClientId[]; place: Place }>();
+  /** The IPGROUP that has each address or subnet. */
+  readonly #owners = new Map<string, string>();
   readonly #parmsGroups = new Map<string, ProfileStatement[]>();
 
   constructor(
@@ -83,7 +85,7 @@ export class Mappings {
     private readonly notes: Notes,
   ) {
     const isMap = ({ keyword }: ProfileStatement) => /^(?:LU|PRT|PARMS)MAP$/.test(keyword);
-    // Groups come first, so that a map may stand before them.
+    // Groups come first, so that a map that stands before its group is known for that.
     for (const statement of block.statements.toSorted((a, b) => Number(isMap(a)) - Number(isMap(b))))
       notes.attempt(statement.place, statement.keyword, () => this.#read(statement));
     const allowsAny = ({ keyword, words }: ProfileStatement) => keyword === "ALLOWAPPL" && words[0]?.text === "*";
@@ -103,7 +105,7 @@ export class Mappings {
       const group = this.#group(statement, words, { label: DEFAULT_LABELS[kind + (specific ?? "")] ?? "", type });
       this.mappings.push({ group, clients: [{ from: EVERYONE, rank: RANK.anyone }], specific: specific !== undefined });
     } else if (/^S?(?:LU|PRT)GROUP$/.test(keyword)) this.#namedGroup(statement, words, type);
-    else if (keyword === "IPGROUP") this.#ipGroups.set(words[0] ?? "", words.slice(1).flatMap(clientsIn));
+    else if (keyword === "IPGROUP") this.#ipGroup(place, words);
     else if (keyword === "PARMSGROUP")
       this.#parmsGroups.set(words[0] ?? "", statementsOf(statement.words.slice(1), notes));
     else if (keyword === "PORT") this.ports.push(...words);
@@ -116,6 +118,18 @@ export class Mappings {
     else if (AT_THE_HOST[keyword]) notes.users.notCarried(place, keyword, AT_THE_HOST[keyword]);
     else if (!/^(?:ALLOWAPPL|INCLUDE|(?:NO)?LUSESSIONPEND|(?:DESTIP|HN|USER|LINK)GROUP)$/.test(keyword))
       notes.list(place, "no field takes ", [keyword]);
+  }
+
+  /** An address or a subnet can be in only one group. Telnet ignores it in those that follow. */
+  #ipGroup(place: Place, [name = "", ...words]: string[]): void {
+    const clients = words.flatMap(clientsIn).filter(({ from, rank }) => {
+      const owner = this.#owners.get(`${rank} ${from}`) ?? name;
+      this.#owners.set(`${rank} ${from}`, owner);
+      if (owner !== name)
+        this.notes.users.list(place, "as in Telnet, an address that an earlier IPGROUP has does not count in ", [name]);
+      return owner === name;
+    });
+    this.#ipGroups.set(name, { clients, place });
   }
 
   #namedGroup(statement: ProfileStatement, [head = "", ...words]: string[], type: Device): void {
@@ -166,8 +180,15 @@ export class Mappings {
   #clients({ keyword, place }: ProfileStatement, word: string | undefined): ClientId[] {
     const [, kind, id = ""] = /^(?:(\w+),)?(.*)$/.exec(word ?? refuse("it needs a client")) ?? [];
     if (kind === undefined || kind === "IPADDR" || kind === "IPGRP") {
-      const known = isIP(id) ? [{ from: asRange(id), rank: RANK.own }] : this.#ipGroups.get(id);
-      if (known) return known;
+      if (isIP(id)) return [{ from: asRange(id), rank: RANK.own }];
+      const group = this.#ipGroups.get(id);
+      if (group && (group.place.line ?? 0) > (place.line ?? 0)) {
+        const why =
+          "it stands before its IPGROUP, so Telnet took that name for a link's. Move it down if it should count";
+        this.notes.users.notCarried(place, keyword, why);
+        return [];
+      }
+      if (group) return group.clients;
       if (/^[\d.:]+$/.test(id)) refuse("its client must be an IP address, or the name of a group");
     }
     if (kind === "NULL" || id === "NULL") return [{ from: EVERYONE, rank: RANK.anyone }];

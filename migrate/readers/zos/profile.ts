@@ -168,6 +168,7 @@ export function readTelnetProfile(
   gateway.pus = lus.pus(`TNPU${number > 0 ? number.toString(36).toUpperCase() : ""}`);
   const globals = of(/GLOBALS/).flatMap(({ statements }) => statements);
   const unused = new Set(vtamBlocks);
+  const listeners = new Map<string, ListenerDraft>();
 
   function listen({ statements, place }: Block): void {
     const port = lastOf(statements, PORTS) ?? refuse("it needs a PORT, SECUREPORT or TTLSPORT");
@@ -185,11 +186,19 @@ export function readTelnetProfile(
       return;
     }
     unused.delete(block);
+    if (qualifier && !isIP(qualifier))
+      notes.users.notCarried(
+        place,
+        `the link of port ${digits}`,
+        "it kept out clients of other links: deny them by address",
+      );
+    if (listeners.has(written))
+      notes.users.about(place, "port ", digits, " has several blocks, and only the last is imported");
     const rules = rulesOf(block, lus, wordOf(parameters, /^CONNTYPE$/) === "NONE", notes);
     // Older profiles have this parameter among their maps.
     const pending = block.block.statements.filter(({ keyword }) => keyword.endsWith("LUSESSIONPEND"));
     const own = new Set(block.groups.flatMap((group) => lus.poolsOf(group)));
-    gateway.listeners.push({
+    listeners.set(written, {
       ...listenerDraft(
         place,
         portNumber,
@@ -202,6 +211,7 @@ export function readTelnetProfile(
     });
   }
   for (const block of of(/PARMS/)) notes.attempt(block.place, block.keyword, () => listen(block));
+  gateway.listeners = [...listeners.values()];
 
   for (const { keyword, place } of of(/GLOBALS|PARMS/).flatMap(({ statements }) => statements))
     if (!READ.test(keyword)) (PROTECTS.test(keyword) ? notes.users : notes).list(place, "no field takes ", [keyword]);

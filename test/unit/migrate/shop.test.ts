@@ -56,7 +56,10 @@ describe("from its router and VTAMLST", () => {
   });
 
   test("HSRP is reported first, and ten times the shop has no more lines of warnings", () => {
-    expect(first).toEqual([expect.stringMatching(/^router.cfg:16: warning: HSRP/)]);
+    expect(first).toEqual([
+      expect.stringMatching(/^router.cfg:16: warning: HSRP/),
+      expect.stringContaining("choose one by name, in TERMS"),
+    ]);
     expect(notes[0]).toBe(first[0]);
     expect(notes.length).toBeLessThanOrEqual(15);
     expect(imported(shop(10)).notes).toHaveLength(notes.length);

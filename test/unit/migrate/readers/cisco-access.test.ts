@@ -51,6 +51,10 @@ describe("an access list", () => {
       ["deny tcp any any eq 22", "deny udp any any", "deny ip any host 192.0.2.11", "permit ip any any"],
       [0, 1, 2],
     ],
+    [
+      ["deny tcp any any eq chargen", "deny tcp any any eq daytime", "permit ip any any"],
+      [0, 1, 2],
+    ],
     [["permit tcp any any established", "permit ip host 203.0.113.7 any log"], [2]],
     [["20 permit ip any any", "10 deny ip 198.51.0.0 0.0.255.255 any"], [2]],
   ])("%j admits whom the router did", ([entries, who]) => {
@@ -145,4 +149,77 @@ test("desks that are each nailed to a dynamic display and printer take a rule ea
   expect(result.manifests.filter(({ kind }) => kind === "LuPool")).toHaveLength(3);
   expect(new ImportedGateway(result).reach("203.0.113.6", 23).unasked).toEqual(["DK0B", "DK0C"]);
   expect([lintOf(result.yaml), checked(result.yaml, host).mismatches]).toEqual([[], []]);
+});
+
+describe("a list on the last interface", () => {
+  const LAN = "interface Ethernet0\n ip address 192.0.0.1 255.255.255.0\n ip access-group 5 in";
+  const LIST = "access-list 5 permit 203.0.113.0 0.0.0.255";
+
+  test.for([
+    "gatekeeper\n shutdown",
+    "call-home\n shutdown",
+    "router bgp 65000\nshutdown",
+    "R1(config)#controller t1 0/0\nR1(config-controller)#shutdown",
+  ])("holds when %j follows", (more) => {
+    expect(admitted({ after: `${LAN}\n${LIST}\n${more}` }).clients).toEqual(["203.0.113.7"]);
+  });
+
+  test("holds for all if the only other way in is shut down", () => {
+    const before = "interface Ethernet1\nip address 192.0.1.1 255.255.255.0\ndescription spare\nshutdown";
+    expect(admitted({ before, after: `${LAN}\n${LIST}` })).toMatchObject({ clients: ["203.0.113.7"], first: [] });
+  });
+});
+
+test("lists whose names differ only in case are kept apart", () => {
+  const list = (name, from) => `ip access-list standard ${name}\n permit ${from}\n`;
+  const after = list("TN", "host 203.0.113.7") + list("tn", "any");
+  expect(admitted({ card: " ip access-group TN out", after }).clients).toEqual(["203.0.113.7"]);
+});
+
+test("another mode's shutdown leaves the last PU in service, in a file with no indentation", () => {
+  const f = router({ after: "gatekeeper\nshutdown" }).replace(/^ +/gm, "");
+  expect(Object.keys(lusIn(imported({ f, host: HOST }).yaml))).toEqual(["T1", "T2"]);
+});
+
+test.for([
+  ["default-profile PLAIN\n   profile plain NONE", false],
+  ["default-profile STRONG\n   profile STRONG SSL", true],
+  ["profile STRONG SSL\n   default-profile STRONG\n   no default-profile", false],
+])("with the security commands %j, TLS is %s", ([commands, hasTls]) => {
+  const { manifests, first } = admitted({ server: `  security\n   enable\n   ${commands}\n${PU}` });
+  expect([manifests.at(-1).spec.tls !== undefined, first]).toEqual([hasTls, []]);
+});
+
+test("a listener takes any terminal type, as the router did", () => {
+  expect(admitted({}).manifests.at(-1).spec.otherDisplayTypes).toEqual(["*"]);
+});
+
+describe("beside a pool", () => {
+  const host = `${HOST.replace("40001", "40001,DLOGMOD=D4C32XX3")}\nDESK LU LOCADDR=3\nINVOICES LU LOCADDR=4`;
+  const withNail = (lus, layout) =>
+    imported({ f: router({ layout, server: `${PU}\n    client ip 203.0.113.7 lu ${lus}` }), host });
+
+  test("one nailed desk costs the other clients nothing", () => {
+    const result = withNail(3);
+    const gateway = new ImportedGateway(result);
+    const reached = CLIENTS.slice(1).map((client) => gateway.reach(client, 23).any);
+    expect(reached).toEqual([["INVOICES", "T1", "T2"], ["DESK"]]);
+    expect(lintOf(result.yaml).filter((line) => !line.endsWith("[no-default-pool]"))).toEqual([]);
+  });
+
+  test("a static LU that has only its PU's logmode may still be a printer", () => {
+    expect(lusIn(withNail(3).yaml).INVOICES.type).toBe("Any");
+  });
+
+  test.for([
+    ["3", "1s", "clients at 203.0.113.7 are nailed to screens alone, and get no printer"],
+    ["2 3", "1s", "an LU that is allocated to a pool goes to that pool's clients"],
+    ["3", "1s2p", "ASSOCIATE now gives a screen just one of its cluster's printers, in SHOPS"],
+  ])("a nail of LU %s, with the layout %s, is reported first: %s", ([lus, layout, words]) => {
+    expect(withNail(lus, layout).first).toContainEqual(expect.stringContaining(words));
+  });
+});
+
+test("that the generic pool's LUs can now be named is reported first", () => {
+  expect(imported({ f: router({}) }).first).toContainEqual(expect.stringContaining("choose one by name, in TERMS."));
 });

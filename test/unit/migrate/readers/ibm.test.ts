@@ -27,6 +27,25 @@ describe("sna_node.cfg", () => {
   });
 
   test.for([
+    ["NO", ["choose one by name, in GUESTS."], ["GUEST1"]],
+    ["NEIN", ["choose one by name", "at their strictest: ALLOW_SPECIFIC_LU"], ["GUEST1"]],
+    ["TRUE", [], ["GUEST1", "PAYROLL"]],
+  ])("allow_specific_lu = %s is reported first by %j", ([value, words, reached]) => {
+    const access = record("default_record = YES", "GUESTS").replace("= NO", `= ${value}`);
+    const result = imported({ f: NODE + lu("PAYROLL", 3) + lu("GUEST1", 4, "GUESTS") + access });
+    expect(new ImportedGateway(result).reach(STRANGER, 23).any).toEqual(reached);
+    expect(result.first.filter((note) => !note.includes("no listener offers"))).toEqual(
+      words.map((each) => expect.stringContaining(each)),
+    );
+  });
+
+  test("that a TN3287 client cannot have its display's printer is reported first", () => {
+    const pair = "[define_tn3270_association]\ndisplay_lu_name = DESK02\nprinter_lu_name = PRT03\n";
+    const { first } = imported({ f: NODE + lu("DESK02", 2) + lu("PRT03", 3) + pair });
+    expect(first).toContainEqual(expect.stringContaining("which a TN3287 client lacks"));
+  });
+
+  test.for([
     ["NONE", ["LU009", "LU010"]],
     ["USE_HEX_IN_NAME", ["LU09", "LU0A"]],
     ["USE_BASE_NUMBER", ["LU030", "LU031"]],
@@ -82,6 +101,17 @@ describe("an ACG file's filter for a pool", () => {
     const result = imported({ f: server(entry) });
     expect(new ImportedGateway(result).reach(DESK, 23)).toEqual(reached);
     expect(result.first.join()).not.toContain("can now have");
+  });
+
+  test.for(["TRUE", "ACTIVE"])("still keeps strangers out with ENABLE_FILTERING=%s", (value) => {
+    const result = imported({ f: server("").replace("FILTERING=1", `FILTERING=${value}`) });
+    expect(new ImportedGateway(result).reach(STRANGER, 23).any).toEqual([]);
+  });
+
+  test("gives nothing, and not everything, if its entry has lost its name", () => {
+    const result = imported({ f: server("").replace("NAME=MIX  )", ")") });
+    expect(new ImportedGateway(result).reach(DESK, 23).any).toEqual([]);
+    expect(result.first).toContainEqual(expect.stringContaining("it has no NAME"));
   });
 
   test("says first that it gives the pool's printers too", () => {

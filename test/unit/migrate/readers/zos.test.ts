@@ -78,6 +78,7 @@ test.for([
   ["CONNTYPE", profile(DEFAULTS, "SECUREPORT 992 CONNTYPE ANY")],
   ["no field takes NACUSERID", profile(DEFAULTS, "PORT 23 NACUSERID TN3270")],
   ["this block has several ports", profile(DEFAULTS, "SECUREPORT 992\nPORT 23")],
+  ["the link of port 23", profile(DEFAULTS, "PORT 23,INSIDE")],
   ["NETACCESS", `NETACCESS INBOUND\n 192.0.2.0/24 INSIDE\nENDNETACCESS\n${profile(DEFAULTS)}`],
   ["INCLUDE", `INCLUDE SYS1.TCPPARMS(MORE)\n${profile(DEFAULTS)}`],
 ])("%s is reported first", ([words, f]) => {
@@ -97,4 +98,29 @@ test.for([
   [profile("LUMAP ONE 192.0.2.300"), /^f:5: error: LUMAP: its client must be an IP address/],
 ])("a profile that cannot be read gives no manifests, and its line: %#", ([f, error]) => {
   expect(imported({ f })).toMatchObject({ yaml: "", errors: [expect.stringMatching(error)] });
+});
+
+test.for([
+  [DEFAULTS, true],
+  [`${DEFAULTS}\nDEFAULTLUSSPEC T01..T03 ENDDEFAULTLUSSPEC`, false],
+  ["LUGROUP G T01..T03 ENDLUGROUP\nLUMAP G 192.0.2.1", false],
+])("of %j, that its LUs can now be named is reported first: %s", ([vtam, isNew]) => {
+  expect(imported({ f: profile(vtam) }).first.some((note) => note.includes("choose one by name"))).toBe(isNew);
+});
+
+test.for([
+  ["an earlier IPGROUP has", "IPGROUP A 192.0.2.1 ENDIPGROUP\nIPGROUP B 192.0.2.1 ENDIPGROUP\nLUMAP BOSS B"],
+  ["it stands before its IPGROUP", "LUMAP BOSS B\nIPGROUP B 192.0.2.1 ENDIPGROUP"],
+])("a map gives nothing that Telnet passed over because %s", ([words, vtam]) => {
+  const result = imported({ f: profile(`${DEFAULTS}\n${vtam}`) });
+  expect(new ImportedGateway(result).reach("192.0.2.1", 23).any).toEqual(["T01", "T02", "T03"]);
+  expect(result.first).toContainEqual(expect.stringContaining(words));
+});
+
+test("of two blocks for one port, the first opens no listener", () => {
+  const { manifests, first } = imported({
+    f: `TELNETPARMS PORT 23 ENDTELNETPARMS\n${profile(DEFAULTS, "SECUREPORT 23")}`,
+  });
+  expect(manifests.filter(({ kind }) => kind === "Tn3270Server")).toMatchObject([{ spec: { tls: {} } }]);
+  expect(first).toContainEqual(expect.stringContaining("port 23 has several blocks"));
 });
