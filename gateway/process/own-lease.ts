@@ -12,8 +12,8 @@ const RENEW_EVERY_MS = 1000;
 const ANSWER_MS = 2000;
 /** So many renewals must fail in a row before status says so, since a single failure is common. */
 const FAILURES_TO_REPORT = 3;
-/** The statuses of a renewal whose Lease is missing, or names another holder. */
-const NOT_OURS = [404, 422];
+/** The statuses of a renewal whose Lease is missing, and of one whose Lease names another holder. */
+const [MISSING, ANOTHERS] = [404, 422];
 
 export interface LeaseOptions {
   domain: string;
@@ -76,7 +76,10 @@ export class OwnLease {
       { op: "test", path: "/spec/holderIdentity", value: run },
       { op: "add", path: "/spec/renewTime", value: microTime() },
     ]);
-    if (NOT_OURS.includes(status)) {
+    const spec = { holderIdentity: run, acquireTime: microTime(), renewTime: microTime() };
+    // The owner stays, even if release 0.1.0 set another: some API servers let only those who may delete change it.
+    if (status === ANOTHERS) status = await this.#patch("merge-patch+json", "?fieldManager=snafleet-gateway", { spec });
+    if (status === MISSING) {
       const account = accountIn(await readFile(`${ACCOUNT}/token`, "utf8"));
       status = await this.#patch("apply-patch+yaml", "?fieldManager=snafleet-gateway&force=true", {
         apiVersion: "coordination.k8s.io/v1",
@@ -86,7 +89,7 @@ export class OwnLease {
           labels: { [GATEWAY_LEASE_LABEL]: gateway },
           ownerReferences: [account ?? { apiVersion: API_VERSION, kind: "SnaNode", name: node, uid }],
         },
-        spec: { holderIdentity: run, acquireTime: microTime(), renewTime: microTime() },
+        spec,
       });
     }
     if (status >= 300) throw new Error(`the API server answers with status ${status}`);
