@@ -4,11 +4,10 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { SNAFLEET } from "../support/programs/demo.ts";
 import { logOnOnce, stayLoggedOn } from "../support/programs/users.ts";
 import { eventually } from "../support/runner/eventually.ts";
-import { withoutTopologyUpdates } from "../support/virtual/released.ts";
 import { run } from "./harness/command.ts";
 import { soon } from "./harness/domain.ts";
 import { CONTROL_PLANE, freezeMachine, NEEDS_OWN_NODES } from "./harness/faults.ts";
-import { temporaryDomain, terminalAt } from "./harness/fixtures.ts";
+import { temporaryDomain } from "./harness/fixtures.ts";
 import { buildRelease } from "./harness/release.ts";
 
 /** Building an image, or starting six pods in turn, outlasts the usual time on a busy machine. */
@@ -24,13 +23,8 @@ describe("from the last release", { ...NEEDS_OWN_NODES, timeout: LONG_MS }, () =
 
   async function install() {
     release = await buildRelease();
-    // The host must be on the one machine that is never frozen.
-    const others = `--selector=kubernetes.io/hostname!=${CONTROL_PLANE}`;
-    await domain.kubectl("cordon", others);
     const values = `--set=image=${release.image},simulator.enabled=true,simulator.pathSwitchSeconds=1`;
-    await helm("install", "snafleet", release.chart, values, "--take-ownership").finally(() =>
-      domain.kubectl("uncordon", others),
-    );
+    await helm("install", "snafleet", release.chart, values, "--take-ownership");
     await domain.kubectl("apply", "--filename=examples");
     await domain.patch("snanode/east", { spec: { drain: { deadlineSeconds: 5 } } });
     // On a busy test machine, the default few seconds would fence a healthy gateway.
@@ -43,6 +37,17 @@ describe("from the last release", { ...NEEDS_OWN_NODES, timeout: LONG_MS }, () =
   // If the upgrade was never reached, the next file would find the release's CRDs.
   afterAll(() => run("kubectl", ["apply", "--server-side", "--force-conflicts", "--filename=crds/generated"]));
 
+  const uids = async (component) => (await domain.pods(component)).map(({ metadata }) => metadata.uid);
+
+  async function tenUsers() {
+    // An LU of each PU shows that the users will not be refused.
+    for (const lu of ["TELLR020", "T000199", "T001199", "T010199", "T011199"]) {
+      (await soon(() => logOnOnce(`${lu}@${service}`))).close();
+    }
+    const named = ["TELLR001", "TELLR002", "TELLR003", "T000200", "T010200"].map((lu) => `${lu}@${service}`);
+    return stayLoggedOn(...named, ...Array(5).fill(service));
+  }
+
   async function stored() {
     const [{ data }, secret] = [
       await domain.get("configmap/snafleet-domain"),
@@ -52,12 +57,9 @@ describe("from the last release", { ...NEEDS_OWN_NODES, timeout: LONG_MS }, () =
     return { format, nodes, pools, listeners, frontends, placements, key: secret.data.key };
   }
 
-  test("the operator's upgrade ends no session, and the gateways' cuts each user at most once", async () => {
-    (await terminalAt(service)).close();
-    const uids = async (component) => (await domain.pods(component)).map(({ metadata }) => metadata.uid);
+  test("the operator's upgrade ends no session, and the stored domain opens whole", async () => {
     const before = { domain: await stored(), gateways: await uids("gateway"), host: await uids("simulator") };
-    const named = ["TELLR001", "TELLR002", "TELLR003", "T000200", "T010200"].map((lu) => `${lu}@${service}`);
-    const users = await stayLoggedOn(...named, ...Array(5).fill(service));
+    const users = await tenUsers();
 
     await upgrade(`--set=image=${process.env.IMAGE},gatewayImage=${release.image}`);
     await soon(async () => {
@@ -71,10 +73,19 @@ describe("from the last release", { ...NEEDS_OWN_NODES, timeout: LONG_MS }, () =
     await users.atWork("under the new operator");
     expect(users.cuts).toEqual(Array(10).fill(0));
     expect(await stored()).toEqual(before.domain);
-    expect(await uids("gateway")).toEqual(before.gateways);
+    expect([await uids("gateway"), await uids("simulator")]).toEqual([before.gateways, before.host]);
+  });
+
+  test("the gateways' upgrade cuts each user once, and leaves the simulator running", async () => {
+    // The release's simulator cannot serve today's gateways. Its successor goes to the machine that is never frozen.
+    const others = `--selector=kubernetes.io/hostname!=${CONTROL_PLANE}`;
+    await domain.kubectl("cordon", others);
+    await upgrade(`--set=simulator.image=${process.env.IMAGE}`).finally(() => domain.kubectl("uncordon", others));
+    const users = await tenUsers();
+    const host = await uids("simulator");
 
     const began = Date.now();
-    await domain.patch("snanode/east", { spec: { pod: { image: process.env.IMAGE } } });
+    await upgrade("--set=gatewayImage=,simulator.image=");
     const isRolledOut = async () => {
       const images = (await domain.pods("gateway")).map(({ spec }) => spec.containers[0].image);
       expect(images).toEqual(Array(3).fill(process.env.IMAGE));
@@ -85,8 +96,12 @@ describe("from the last release", { ...NEEDS_OWN_NODES, timeout: LONG_MS }, () =
     await users.atWork("on the new gateways");
     console.log(`cuts ${users.cuts} in a rollout of ${Math.round((Date.now() - began) / 1000)} s`);
     expect(users.cuts).toEqual(Array(10).fill(1));
-    expect(await uids("simulator")).toEqual(before.host);
-    expect(withoutTopologyUpdates(await domain.refusals())).toEqual([]);
+    expect(await uids("simulator")).toEqual(host);
+    for (const { metadata } of await domain.pods("gateway")) {
+      const lease = await domain.get(`lease/snafleet-gateway-${metadata.name}`);
+      expect(lease.spec.holderIdentity).toContain(metadata.uid);
+    }
+    expect(await domain.refusals()).toEqual([]);
     // The extra gateway is unready, and must not keep other machines from being drained.
     await soon(async () => expect((await domain.get("poddisruptionbudget/east")).status.disruptionsAllowed).toBe(1));
   });

@@ -1,10 +1,14 @@
 {{- if .Values.simulator.enabled }}
+{{- $simulator := include "snafleet.simulator" . | fromJson }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: snafleet-simulator
   namespace: {{ .Release.Namespace }}
   labels: {{- include "snafleet.selector" "simulator" | nindent 4 }}
+  {{- with $simulator.mark }}
+  annotations: { snafleet.io/serves: {{ . }} }
+  {{- end }}
 spec:
   replicas: 1
   # Two at once would be two hosts with one CP name.
@@ -21,9 +25,9 @@ spec:
       automountServiceAccountToken: false
       containers:
         - name: simulator
-          {{- $values := set (omit .Values "image") "image" (include "snafleet.simulatorImage" .) }}
+          {{- $values := set (omit .Values "image") "image" $simulator.image }}
           {{- include "snafleet.container" (set (omit . "Values") "Values" $values) | nindent 10 }}
-          args: {{- include "snafleet.simulatorArgs" . | nindent 12 }}
+          args: {{- toYaml $simulator.args | nindent 12 }}
           ports:
             - { name: http, containerPort: 9090 }
           resources: {{- toYaml .Values.simulator.resources | nindent 12 }}

@@ -36,7 +36,3 @@ export function released(path) {
   if (!existsSync(FOLDER)) unpack();
   return import(join(FOLDER, path));
 }
-
-/** The release's simulator has no program for the topology updates that later gateways send, and they do without. */
-export const withoutTopologyUpdates = (refusals) =>
-  refusals.filter(({ message }) => !message.endsWith("no program 22f0f0f4"));

@@ -17,14 +17,12 @@ import { isRelieved } from "../../../operator/manager/relief.ts";
 import { readinessIn } from "../../../operator/status/conditions.ts";
 import { resourceStatuses } from "../../../operator/status/status.ts";
 import { Host } from "../../../simulator/host.ts";
+import { RELEASED_BEHAVIOUR } from "../../../simulator/vtam/switches.ts";
 import { Emulator } from "../clients/emulator.ts";
 import { DomainHistory } from "../samples/domain-history.ts";
-import { released } from "./released.ts";
 import { HOST_ADDRESS } from "./virtual-domain.ts";
 import { VirtualPod } from "./virtual-pod.ts";
 import { World } from "./world.ts";
-
-const { Host: ReleasedHost } = await released("simulator/host.ts");
 
 const STEP_MS = 500;
 const MANAGERS = ["one", "two", "three"];
@@ -54,11 +52,7 @@ export class VirtualCluster {
 
   static async start(manifests, { seed = 1, image = "one" } = {}) {
     const cluster = Object.assign(new VirtualCluster(), { image, world: new World(seed) });
-    // The chart's simulator keeps its image through an upgrade.
-    cluster.host = new (image === "release" ? ReleasedHost : Host)(
-      cluster.world.environment(HOST_ADDRESS),
-      "NETA.VTAMA",
-    );
+    cluster.host = new Host(cluster.world.environment(HOST_ADDRESS), "NETA.VTAMA", undefined, RELEASED_BEHAVIOUR);
     cluster.world.attach(HOST_ADDRESS, cluster.host.node);
     cluster.world.names.set("snafleet-simulator", HOST_ADDRESS);
     cluster.edit(...manifests);

@@ -1,8 +1,6 @@
 // Rollouts under users who stay logged on, and log on again when they are cut.
 import { describe, expect, test } from "vitest";
-import { Host } from "../../../../simulator/host.ts";
 import { DEADLINE_MS, oneFleet, poolUsers, twoFleets } from "../../../support/samples/fleets.ts";
-import { withoutTopologyUpdates } from "../../../support/virtual/released.ts";
 import { VirtualCluster } from "../../../support/virtual/virtual-cluster.ts";
 
 /** Another value in the environment tries other orders of events. */
@@ -30,8 +28,7 @@ async function rollOut(cluster, image) {
   expect(stayers.map(({ cuts }, n) => cuts - before[n])).toEqual(stayers.map(() => 1));
   expect(Math.min(...stayers.map(({ cutAt }) => cutAt.at(-1)))).toBeGreaterThanOrEqual(began + DEADLINE_MS);
   expect(stayers.filter(({ client }) => !client?.ready)).toEqual([]);
-  const { refusals } = cluster.host;
-  expect(cluster.host instanceof Host ? refusals : withoutTopologyUpdates(refusals)).toEqual([]);
+  expect(cluster.host.refusals).toEqual([]);
 }
 
 describe.each(["one", "release"])("from image %s, each user is cut once", (image) => {
