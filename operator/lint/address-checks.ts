@@ -1,8 +1,9 @@
 // The checks of addresses and CIDR ranges, in every field that takes them.
 
 import { isIP } from "node:net";
+import type { FieldPath, Resource } from "../../crds/kinds/kinds.ts";
 import type { LintDomain, Mistake } from "./lint-domain.ts";
-import { type AddressRange, contains, formatAddress, parseRange } from "./ranges.ts";
+import { type AddressRange, contains, formatAddress, overlapTest, parseRange } from "./ranges.ts";
 import { textsNamed } from "./spec-fields.ts";
 
 /** A test fails if a schema has a field of ranges, or of hosts, whose name is not here. */
@@ -21,12 +22,18 @@ const IMPOSSIBLE = [
 /** Ranges of private addresses are no wider than 10.0.0.0/8 and fc00::/7. */
 const WIDEST_PRIVATE: Record<number, number> = { 32: 8, 128: 7 };
 
+const LOOPBACK = ["127.0.0.0/8", "::1"].map(parseRange);
+
 const addressesIn = ({ resources }: LintDomain, names: string[]) =>
   textsNamed(resources, ...names)
     .filter(({ value }) => isIP(value.replace(/\/.*/, "")))
     .map((field) => ({ ...field, range: parseRange(field.value) }));
 
 const impossibility = (range: AddressRange) => IMPOSSIBLE.find((each) => contains(each.range, range))?.what;
+
+/** Whether the field is in a Tn3270Server's Deny rule. */
+const isDenied = (of: Resource, [, field, , n]: FieldPath) =>
+  of.kind === "Tn3270Server" && field === "access" && of.spec.access?.rules?.[Number(n)]?.action === "Deny";
 
 export function* hostBits(domain: LintDomain): Iterable<Mistake> {
   for (const { of, path, value, range } of addressesIn(domain, RANGE_FIELDS)) {
@@ -61,7 +68,8 @@ export function* missingLengths(domain: LintDomain): Iterable<Mistake> {
 export function* impossibleAddresses(domain: LintDomain): Iterable<Mistake> {
   for (const { of, name, path, value, range } of addressesIn(domain, [...RANGE_FIELDS, ...HOST_FIELDS])) {
     const what = impossibility(range);
-    if (!what) continue;
+    // To deny such ranges is a habit from routers' lists, and does no harm.
+    if (!what || (value.includes("/") && isDenied(of, path))) continue;
     const ofRange =
       range.address === 0n ? "For any address, write the length /0" : "Give a mask as a length, as in 10.1.0.0/16";
     const cure = HOST_FIELDS.includes(name) ? "Give the address itself" : ofRange;
@@ -79,5 +87,42 @@ export function* trustsEveryone(domain: LintDomain): Iterable<Mistake> {
     if (of.kind !== "SnaNode" || range.length > 0) continue;
     const message = `${value} lets any machine link to the gateways, and SNA's links have no password`;
     yield { of, path, message, cure: "List only the partners' networks" };
+  }
+}
+
+/** The addresses that each port lets in by name: its own `from`, or those of a listener's Allow rules. */
+function* admittedAt({ ports }: LintDomain) {
+  for (const { of, path, fields } of ports) {
+    const lists =
+      of.kind === "Tn3270Server"
+        ? (of.spec.access?.rules ?? []).flatMap(({ action, from }, n) =>
+            action === "Allow" ? { from, at: ["spec", "access", "rules", n] } : [],
+          )
+        : [{ from: fields.from, at: path }];
+    const entries = lists.flatMap(({ from = [], at }) =>
+      from.map((value, n) => ({ value, path: [...at, "from", n], range: parseRange(value) })),
+    );
+    yield { of, entries, trusted: fields.proxyProtocol?.trustedSources.map(parseRange) };
+  }
+}
+
+export function* addressesThatNeverCall(domain: LintDomain): Iterable<Mistake> {
+  for (const { of, entries, trusted } of admittedAt(domain)) {
+    const isBalancer = ({ range }: { range: AddressRange }) =>
+      trusted?.some((each) => contains(each, range) && contains(range, each));
+    // Beside the clients' ranges, a balancer's own lets its health checks in.
+    if (entries[0] && entries.every(isBalancer)) {
+      const message = `${entries[0].value} is the balancer's, but from is matched with the client's address in the PROXY header`;
+      yield { of, path: entries[0].path, message, cure: "Give the clients' addresses" };
+    }
+    const admitted = of.spec.service.loadBalancerSourceRanges?.map(parseRange);
+    // Behind a proxy, the Service sees the proxy's address and not the clients'.
+    if (!admitted || trusted) continue;
+    const reaches = overlapTest([...admitted, ...LOOPBACK]);
+    for (const { value, path, range } of entries) {
+      if (reaches(range)) continue;
+      const message = `${value} is outside service.loadBalancerSourceRanges, so the load balancer drops these clients`;
+      yield { of, path, message, cure: "Add it there too, unless they call from within the cluster" };
+    }
   }
 }

@@ -78,7 +78,7 @@ type Compiled = Pick<DomainState, "inForce" | "credentials">;
 
 /** The warnings about a running domain. It runs the pass again only for an edit, or when a certificate's date passes. */
 export class Linter {
-  #pass?: { compiled: Compiled; text: string; dueAt: number; warnings: Warnings };
+  #pass?: { compiled: Compiled; text: string; ranAt: number; dueAt: number; warnings: Warnings };
   #shown?: { of: Warnings; resources: UncheckedResource[]; warnings: Warnings };
 
   constructor(private readonly run = lint) {}
@@ -92,7 +92,8 @@ export class Linter {
   }
 
   #all(compiled: Compiled, now: number): Warnings {
-    const last = this.#pass && now < this.#pass.dueAt ? this.#pass : undefined;
+    // A clock that is set back can undo a date's passing.
+    const last = this.#pass && this.#pass.ranAt <= now && now < this.#pass.dueAt ? this.#pass : undefined;
     if (last?.compiled === compiled) return last.warnings;
     const resources = compiled.inForce.map(({ resource }) => resource);
     const certificates = compiled.credentials.tls;
@@ -102,7 +103,7 @@ export class Linter {
       last?.text === text
         ? { ...last, compiled }
         : {
-            ...{ compiled, text, dueAt: nextCertificateChange(certificates, now) },
+            ...{ compiled, text, ranAt: now, dueAt: nextCertificateChange(certificates, now) },
             warnings: this.run({ resources, certificates, now }),
           };
     return this.#pass.warnings;

@@ -11,6 +11,7 @@ import { textsNamed } from "./spec-fields.ts";
 
 /** The architected modes whose names start with #, which is easily lost because YAML takes it for a comment. */
 const MARKED_MODES = ["INTER", "INTERSC", "BATCH", "BATCHSC", "CONNECT"];
+const COMPRESSED_MODES = ["INTERC", "INTERCS", "BATCHC", "BATCHCS"];
 /** A longer name is a program's, in which lower case is usual. */
 const TRANSACTION_ID_LENGTH = 4;
 const SERVER_FIELDS = ["server", "backupServer", "dlurServer"];
@@ -158,7 +159,13 @@ export function* modeNames(domain: LintDomain): Iterable<Mistake> {
     .flatMap((of) =>
       (of.spec.modes ?? []).map(({ name }, n) => ({ of, path: ["spec", "modes", n, "name"], value: name })),
     );
+  const architected = [...MARKED_MODES, ...COMPRESSED_MODES].map((name) => `#${name}`);
+  const known = new Set([...architected, ...defined.map(({ value }) => value)]);
   for (const { of, path, value } of [...textsNamed(domain.resources, "mode"), ...defined]) {
+    if (value.startsWith("#") && !known.has(value)) {
+      const message = `${value} is no architected mode, though it starts like one`;
+      yield { of, path, message, cure: `Correct it: they are #${MARKED_MODES.join(", #")}` };
+    }
     if (!MARKED_MODES.includes(value)) continue;
     yield {
       of,

@@ -7,7 +7,8 @@ import type { SnaNode } from "../../crds/kinds/sna-node.ts";
 import { DEVICE_TYPES, type DeviceType, lusOf, offers } from "../../protocol/pool-lus.ts";
 import { expandPus } from "../compile/fragments.ts";
 import type { LintDomain, Mistake, Pool } from "./lint-domain.ts";
-import { isForEveryone, type ListenerAccess } from "./listener-access.ts";
+import { confines, type FollowedRule, isForEveryone, type ListenerAccess } from "./listener-access.ts";
+import { EVERY_IPV4 } from "./rule-order.ts";
 
 const DEFAULTS = { Display: "defaultDisplayPool", Printer: "defaultPrinterPool" } as const;
 
@@ -87,6 +88,10 @@ function whyNoAssociate({ of: { spec } }: ListenerAccess) {
     const cure = "Set associateOnly: false in the LuPool, or offer it at a listener that has TN3270E";
     return { path: ["spec", "withhold", withheld], why: "ASSOCIATE is part of TN3270E, which is withheld", cure };
   }
+  if (spec.withhold?.includes("SCS-CTL-CODES") && spec.withhold.includes("DATA-STREAM-CTL")) {
+    const why = "with neither data stream a printer gets TN3287, which has no ASSOCIATE";
+    return { path: ["spec", "withhold"], why, cure: "Withhold only one of the two" };
+  }
   if (spec.access?.maxSessionsPerClient !== 1) return undefined;
   const why = "a client that has a display is at its cap";
   return { path: ["spec", "access", "maxSessionsPerClient"], why, cure: "Printers count too, so give 2 or more" };
@@ -107,6 +112,23 @@ export function* unreachablePrinters(domain: LintDomain): Iterable<Mistake> {
   }
 }
 
+const isForAnyAddress = (rule: FollowedRule) =>
+  isForEveryone(rule) || (!rule.subjects && rule.from?.includes(EVERY_IPV4) === true);
+
+const verdicts = new WeakMap<ListenerAccess, Map<FollowedRule, boolean>>();
+
+/** Whether a listener lets in, unconfined, any clients but the ones that another listener's rule names. */
+function admitsOthers(listener: ListenerAccess, keeper: FollowedRule): boolean {
+  if (listener.otherwise === "Allow" && listener.otherwiseApplies) return true;
+  const known = verdicts.get(listener) ?? new Map<FollowedRule, boolean>();
+  verdicts.set(listener, known);
+  const isAmong = (own?: string[], kept?: string[]) => !kept || own?.every((each) => kept.includes(each));
+  const isOther = (rule: FollowedRule) =>
+    !confines(rule) && !(isAmong(rule.from, keeper.from) && isAmong(rule.subjects, keeper.subjects));
+  if (!known.has(keeper)) known.set(keeper, listener.allowing.some(isOther));
+  return known.get(keeper) === true;
+}
+
 export function* reservedLusOffered(domain: LintDomain): Iterable<Mistake> {
   /** What each listener keeps for some of its clients: a whole pool, or LUs of it. */
   const kept = domain.listeners.flatMap((by) => [
@@ -114,15 +136,19 @@ export function* reservedLusOffered(domain: LintDomain): Iterable<Mistake> {
     ...[...by.nailed].map(([lu, rule]) => ({ by, rule, pool: domain.luNames.get(lu)?.pool, lu })),
   ]);
   const byPool = Map.groupBy(
-    kept.filter(({ rule }) => !isForEveryone(rule)),
+    kept.filter(({ rule }) => !isForAnyAddress(rule)),
     ({ pool }) => pool,
   );
   for (const listener of domain.listeners) {
-    const forAll = new Set(domain.wholePools(listener.allowing.find(isForEveryone)?.pools));
+    const forAll = new Set(
+      domain.wholePools(listener.allowing.filter(isForAnyAddress).flatMap(({ pools = [] }) => pools)),
+    );
     for (const pool of listener.pools) {
       if (!listener.isOpen(pool) && !forAll.has(pool)) continue;
       if (!DEVICE_TYPES.some((type) => listener.unnailed(pool, type))) continue;
-      const found = byPool.get(pool)?.find(({ by, lu }) => by !== listener && !(lu && listener.nailed.has(lu)));
+      const isOffered = ({ by, lu, rule }: (typeof kept)[number]) =>
+        by !== listener && !(lu && listener.nailed.has(lu)) && (forAll.has(pool) || admitsOthers(listener, rule));
+      const found = byPool.get(pool)?.find(isOffered);
       if (!found) continue;
       const what = found.lu ? `LU ${found.lu} of ${pool.name}` : pool.name;
       yield {
@@ -202,6 +228,14 @@ export function* deviceLusOffered(domain: LintDomain): Iterable<Mistake> {
       const message = `${keyOf(giving.listener.of)} gives LUs of ${pool.name}, ${lu} among them, to clients that ask for no name`;
       yield { of, path: [...path, "lu"], message, cure: "Put the dedicated LU in a LuPool that is byNameOnly" };
     }
+  }
+}
+
+export function* emptyPools({ pools }: LintDomain): Iterable<Mistake> {
+  for (const pool of pools.values()) {
+    if (pool.pus.some((entry) => lusOf(pool, entry).length > 0)) continue;
+    const [path, message] = [["spec", "pus", 0, "retired"], "every LU of this pool is retired"];
+    yield { of: pool.resource, path, message, cure: "List only the addresses to take out, or delete the LuPool" };
   }
 }
 

@@ -2,6 +2,7 @@
 
 import type { FieldPath, Resource } from "../../crds/kinds/kinds.ts";
 import { type TargetSpec, targetLabel } from "../../crds/kinds/targets.ts";
+import { attributesOf } from "../../io/client.ts";
 import type { LintDomain, Mistake } from "./lint-domain.ts";
 import { fieldsNamed, textsNamed } from "./spec-fields.ts";
 
@@ -14,6 +15,13 @@ const ATTRIBUTE_NAMES: Record<string, string> = {
   ...{ t: "title", g: "GN", givenname: "GN", surname: "SN", pc: "postalCode", userid: "UID", commonname: "CN" },
   ...{ organization: "O", organizationname: "O", organizationalunitname: "OU", countryname: "C" },
 };
+
+/** OpenSSL's names for what a subject may hold, in lower case. */
+const ATTRIBUTES = new Set(
+  `cn o ou c l st dc uid sn gn emailaddress serialnumber title street postalcode postaladdress postofficebox description
+  businesscategory jurisdictionc jurisdictionst jurisdictionl organizationidentifier pseudonym initials dnqualifier name
+  generationqualifier unstructuredname unstructuredaddress role telephonenumber x500uniqueidentifier`.split(/\s+/),
+);
 
 export const targetsOf = ({ spec }: Resource): TargetSpec[] => ("targets" in spec && spec.targets) || [];
 
@@ -50,6 +58,9 @@ function whyNeverMatched(attribute: string): [string, string] | undefined {
   const [, name = "", value = ""] = /^\s*(\w+)=(.*)$/s.exec(attribute) ?? [];
   const proper = Object.hasOwn(ATTRIBUTE_NAMES, name.toLowerCase()) && ATTRIBUTE_NAMES[name.toLowerCase()];
   if (proper) return [`a certificate's subject has no attribute ${name}`, `Write ${proper} for it`];
+  if (name && !ATTRIBUTES.has(name.toLowerCase()))
+    return [`a certificate's subject has no attribute ${name}`, "Use the subject's own, such as CN, O and OU"];
+  if (/^".*"$/.test(value.trim())) return ["the quotes are taken for part of the value", "Leave them out"];
   if (/[/;+] ?[A-Za-z]{1,12}=/.test(value))
     return [`all of "${value}" is taken for the ${name}`, "Put commas between attributes"];
   // A wildcard certificate's own name starts with "*.".
@@ -60,7 +71,9 @@ function whyNeverMatched(attribute: string): [string, string] | undefined {
 
 export function* subjectsThatNeverMatch({ resources }: LintDomain): Iterable<Mistake> {
   for (const { of, path, value } of textsNamed(resources, "subjects")) {
-    const [why, cure] = value.split(",").map(whyNeverMatched).find(Boolean) ?? [];
+    const names = new Set(attributesOf(value).filter((attribute) => attribute.startsWith("cn=")));
+    const twice = names.size > 1 && ["a certificate would need both of these CNs", "Give each an entry of its own"];
+    const [why, cure] = value.split(",").map(whyNeverMatched).find(Boolean) ?? (twice || []);
     if (why && cure) yield { of, path, message: `${why}, so this matches no client`, cure };
   }
 }

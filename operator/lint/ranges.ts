@@ -29,3 +29,12 @@ export const contains = (outer: AddressRange, inner: AddressRange) =>
   outer.width === inner.width &&
   outer.length <= inner.length &&
   inner.first - (inner.first % outer.size) === outer.first;
+
+/** Tests whether a range has any address in common with these. */
+export function overlapTest(ranges: AddressRange[]): (range: AddressRange) => boolean {
+  const spans = ranges.map(({ width, first, size }) => ({ width, first, end: first + size }));
+  return ({ width, first, size }) => {
+    const end = first + size;
+    return spans.some((span) => span.width === width && span.first < end && first < span.end);
+  };
+}

@@ -49,6 +49,12 @@ const BY_POSITION = { addresses: "1-19/2", luName: "B{position:3}" };
 const SECURE = { targets: [{ lu: "NETA.CICSA", mode: "#INTERSC" }] };
 const BRANCH = ["10.1.0.0/16"];
 const RULE = "spec.access.rules";
+const balanced = (range) => ({ type: "LoadBalancer", loadBalancerSourceRanges: [range] });
+/** A second listener with this one rule, beside one that keeps its pool for a branch. */
+const beside = (rule) => [
+  ...rules("Allow", { from: BRANCH, pools: ["tellers"] }),
+  tn3270Server({ port: 24, defaultDisplayPool: "tellers", access: { otherwise: "Deny", rules: [rule] } }, "second"),
+];
 
 /** Each is a title, the manifests, the check, the field, and words of the message or the cure. */
 // biome-ignore format: one case a line
@@ -86,6 +92,17 @@ export const REPORTED = [
 // biome-ignore format: one case a line
 export const SIBLINGS = [
   ["Deny with lus", rules("Allow", deny({ lus: ["TELLR007"] })), "deny-not-narrowed", `${RULE}[0].lus`, "retired"],
+  ["a branch that the load balancer drops", listener({ service: balanced("10.2.0.0/16"), access: { otherwise: "Deny", rules: [{ from: ["10.2.0.0/16", ...BRANCH] }] } }), "address-never-calls", `${RULE}[0].from[1]`, "drops"],
+  ["a CICS client that the load balancer drops", cics({ service: balanced("10.2.0.0/16"), from: BRANCH }), "address-never-calls", "spec.from[0]", "Add it there"],
+  ["from names the balancer", cics({ from: BRANCH, proxyProtocol: { trustedSources: BRANCH } }), "address-never-calls", "spec.from[0]", "clients' addresses"],
+  ["a subject with no such attribute", bySubject("Required", "Deny", { subjects: ["DNS=till7.example.com"] }), "subject-never-matches", `${RULE}[0].subjects[0]`, "no attribute DNS"],
+  ["two clients in one subject", bySubject("Required", "Deny", { subjects: ["CN=till7,CN=till8"] }), "subject-never-matches", `${RULE}[0].subjects[0]`, "entry of its own"],
+  ["a subject with quotes", bySubject("Required", "Deny", { subjects: ['CN="till7"'] }), "subject-never-matches", `${RULE}[0].subjects[0]`, "quotes"],
+  ["a misspelt mode", cics({ targets: [{ lu: "NETA.CICSA", mode: "#INTR" }] }), "mode-name", "spec.targets[0].mode", "#INTER,"],
+  ["every LU is retired", pu({ retired: "1-20" }), "empty-pool", "spec.pus[0].retired", "every LU"],
+  ["displays' printers with no data stream", pooled(list, { withhold: ["SCS-CTL-CODES", "DATA-STREAM-CTL"] }), "printers-unreachable", "spec.withhold", "TN3287"],
+  ["a second listener gives a kept pool to every address", beside({ from: ["0.0.0.0/0"], pools: ["tellers"] }), "reserved-lus-offered", "spec.pools[0]", "keeps tellers"],
+  ["a second listener gives a kept pool to another branch", beside({ from: [...BRANCH, "10.2.0.0/16"] }), "reserved-lus-offered", "spec.pools[0]", "keeps tellers"],
   ["Deny with from and lus", rules("Allow", deny({ from: BRANCH, lus: ["TELLR007"] })), "deny-not-narrowed", `${RULE}[0].lus`, "refuses its clients"],
   ["two halves shadow the whole", rules("Deny", { from: ["10.1.0.0/17"] }, { from: ["10.1.128.0/17"] }, deny({ from: BRANCH })), "shadowed-rule", `${RULE}[2]`, "rules[0] and rules[1] match"],
   ["an IPv6 rule is shadowed", rules("Deny", { from: ["2001:db8::/32"] }, deny({ from: ["2001:DB8:0:9::/64"] })), "shadowed-rule", `${RULE}[1]`, "never decides"],
@@ -167,6 +184,11 @@ export const SIBLINGS = [
 /** What looks like one of those, and is right. */
 // biome-ignore format: one case a line
 export const SOUND = [
+  ["a second listener admits only a kept pool's own clients", beside({ from: BRANCH })],
+  ["a Deny of the ranges that no machine has", rules("Allow", deny({ from: ["0.0.0.0/8", "224.0.0.0/4", "240.0.0.0/4"] }))],
+  ["a load balancer that admits the rules' clients", listener({ service: balanced("10.0.0.0/8"), access: { otherwise: "Deny", rules: [{ from: [...BRANCH, "127.0.0.1"] }] } })],
+  ["the balancer beside its clients", cics({ from: ["10.0.0.7", ...BRANCH], proxyProtocol: { trustedSources: ["10.0.0.7"] } })],
+  ["a subject with many attributes", bySubject("Required", "Deny", { subjects: ["CN=till7, OU=a, OU=b, DC=bank, DC=example, serialNumber=7"] })],
   ["the narrow rule first", rules("Deny", deny({ from: ["10.9.0.0/16"] }), { from: BRANCH, lus: ["TELLR00?"] }, { from: ["10.0.0.0/8"] })],
   ["IPv4 does not shadow IPv6", rules("Deny", { from: ["0.0.0.0/0"] }, deny({ from: ["::/0"] }))],
   ["a rule with a subject does not shadow one without", bySubject("Optional", "Deny", { subjects: ["CN=*.example.com"], pools: ["tellers"] }, { from: BRANCH })],

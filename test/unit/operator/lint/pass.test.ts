@@ -125,6 +125,8 @@ describe("a running domain", () => {
     );
     expect(seen).toEqual(["not-yet-valid", "", "", "expiring", "expiring", "expired", "expired"]);
     expect(run).toHaveBeenCalledTimes(4);
+    // The clock was wrong, and is set back.
+    expect(checksIn(linter.warnings(domain, resources, new Date("2030-02-01")))).toEqual([]);
   });
 
   test("has a warning in status and as one event, and its conditions stay as they are", () => {
