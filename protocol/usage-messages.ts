@@ -7,8 +7,15 @@ export const MAX_BATCH = 1000;
 const name = z.string().max(64);
 /** Milliseconds since 1970, by the gateway's clock. */
 const time = z.number().min(0).max(8e15);
-/** `device` is a controller and its LU's address, as in BRANCH1/2, or a bridge and an id, as in atms/ATM001. */
-const use = z.object({ client: name, port: z.number(), since: time, device: name.optional() });
+const use = z.object({
+  client: name,
+  port: z.number(),
+  since: time,
+  /** A controller and its LU's address, as in BRANCH1/2, or a bridge and an id, as in atms/ATM001. */
+  device: name.optional(),
+  /** The Tn3270Server that the client called. A gateway of release 0.1.0 does not say. */
+  listener: name.optional(),
+});
 
 export const LU_STATES = ["in-use", "free", "resting", "standby", "unavailable"] as const;
 

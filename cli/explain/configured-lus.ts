@@ -11,6 +11,8 @@ export interface ExplainedLu extends ConfiguredLu {
   lu: { name: string; hostName?: string };
   /** What a manager knows of it. */
   row?: LuRow;
+  /** A printer's displays. */
+  displays?: ExplainedLu[];
 }
 
 /** `rows` give the host's names, which rules match too. */
@@ -28,8 +30,11 @@ export function configuredLus({ nodes }: DomainConfig, pools: PoolConfig[], rows
           const group = { pool, partners: partner, takes: (device: DeviceType) => type === device || type === "Any" };
           byAddress.set(address, { lu: { name, hostName: row?.configuredName && row.name }, group, row });
         }
-        for (const { address, printer } of lus)
-          (byAddress.get(address) as ExplainedLu).partner = byAddress.get(printer);
+        for (const { address, printer } of lus) {
+          const [display, partner] = [byAddress.get(address) as ExplainedLu, byAddress.get(printer)];
+          display.partner = partner;
+          if (partner) partner.displays = [...(partner.displays ?? []), display];
+        }
         return [...byAddress.values()];
       });
     }),

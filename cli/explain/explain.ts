@@ -4,7 +4,7 @@
 // in place of those of one gateway. With a manager's rows it also says whether those LUs can be had now.
 
 import { type FieldPath, resourceKey } from "../../crds/kinds/kinds.ts";
-import { decide, denial, noneAllowed, type Question } from "../../gateway/admission/decision.ts";
+import { decide, denial, noneAllowed, type Question, tooManySessions } from "../../gateway/admission/decision.ts";
 import { Policy } from "../../gateway/admission/policy.ts";
 import { type LuRefusal, refusal } from "../../gateway/pools/lu-request.ts";
 import { portRefusal } from "../../gateway/services/ports.ts";
@@ -42,7 +42,7 @@ export interface Explanation {
   /** The LUs of which the client would get one, with the first few of their names. */
   lus?: { pools: string[]; count: number; names: string[] };
   /** From a running domain: how many of them are in each state, and the first few that someone holds. */
-  now?: { states: Partial<Record<LuRow["state"], number>>; held: LuRow[] };
+  now?: { states: Partial<Record<LuRow["state"] | "reserved", number>>; held: LuRow[] };
   notes: string[];
 }
 
@@ -74,11 +74,26 @@ function atPort({ tls, trustedProxies }: Pick<ServedPort, "tls" | "trustedProxie
   return { client: asked === "None" ? { ...given, subject: [] } : given, notes, refused };
 }
 
+/** The row of an LU's own printer or display, if another client holds that. A shared printer reserves nothing. */
+function reservedBy({ partner, displays }: ExplainedLu, { address }: Client): LuRow | undefined {
+  const pair = [
+    partner?.displays?.length === 1 ? partner : undefined,
+    displays?.length === 1 ? displays[0] : undefined,
+  ];
+  const held = pair.find((each) => each?.row?.state === "in-use")?.row;
+  return held?.client === address ? undefined : held;
+}
+
 /** What a manager's rows say of LUs that the client may have. */
-function stateOf(candidates: ExplainedLu[], what: string, isByName: boolean): Pick<Explanation, "now" | "refusal"> {
-  const byState = Object.groupBy(candidates, ({ row }) => row?.state ?? "unknown");
+function stateOf({ candidates, what, isByName }: Candidates, client: Client): Pick<Explanation, "now" | "refusal"> {
+  const byState = Object.groupBy(candidates, (lu) =>
+    lu.row?.state === "free" && !isByName && reservedBy(lu, client) ? "reserved" : (lu.row?.state ?? "unknown"),
+  );
   const states = Object.fromEntries(Object.entries(byState).map(([state, all]) => [state, all.length]));
-  const held = (byState["in-use"] ?? []).slice(0, MAX_LISTED_LUS).flatMap(({ row }) => row ?? []);
+  const held = [
+    ...(byState["in-use"] ?? []).flatMap(({ row }) => row ?? []),
+    ...(byState.reserved ?? []).flatMap((lu) => reservedBy(lu, client) ?? []),
+  ].slice(0, MAX_LISTED_LUS);
   const now = { states, held };
   // An LU that rests is given to a client that names it, and a link on standby is started.
   if (byState.free || byState.standby || (isByName && byState.resting)) return { now };
@@ -91,9 +106,14 @@ function stateOf(candidates: ExplainedLu[], what: string, isByName: boolean): Pi
   };
 }
 
+interface Candidates {
+  candidates: ExplainedLu[];
+  what: string;
+  isByName: boolean;
+}
+
 /** The LUs that a request may be given, or its refusal with an LU that others' rules keep from it. */
-type Found =
-  { candidates: ExplainedLu[]; what: string; isByName: boolean } | { refusal: LuRefusal; withheld?: ExplainedLu };
+type Found = Candidates | { refusal: LuRefusal; withheld?: ExplainedLu };
 
 function candidatesFor(question: Question, lus: ExplainedLu[]): Found {
   const { grant, client, request } = question;
@@ -116,6 +136,10 @@ function candidatesFor(question: Question, lus: ExplainedLu[]): Found {
   return { candidates, what: decision.what, isByName: false };
 }
 
+/** A gateway of release 0.1.0 does not say which listener a client called. */
+const isSessionAt = ({ name }: ListenerConfig, { address }: Client, row: LuRow) =>
+  row.client === address && !row.device && (row.listener ?? name) === name;
+
 /** `rows` are a running domain's LUs. */
 export function explainListener(
   config: DomainConfig,
@@ -132,20 +156,24 @@ export function explainListener(
   const [grant, rule] = [policy.grantFor(client), cite(listener, policy.ruleFor(client))];
   if (!grant) return { ...known, refusal: denial(client), rule };
   const lus = configuredLus(config, policy.pools, rows);
+  const most = listener.access.maxSessionsPerClient;
+  const own = lus.flatMap(({ row }) => (row && isSessionAt(listener, client, row) ? row : []));
+  if (most && own.length >= most) {
+    if (listener.takeover.enabled)
+      notes.push("A session of its own that does not answer a timing mark would make room");
+    const cap = { path: ["spec", "access", "maxSessionsPerClient"], text: `${most}` };
+    const now = { states: { "in-use": own.length }, held: own.slice(0, MAX_LISTED_LUS) };
+    return { ...known, refusal: tooManySessions(client, most), rule: cap, now };
+  }
   const found = candidatesFor({ policy, grant, client, request: asker.request }, lus);
   if ("refusal" in found) {
     const keptBy = found.withheld ? policy.rulesKeeping(found.withheld).map((n) => cite(listener, n)) : [];
     return { ...known, refusal: found.refusal, rule, ...(keptBy.length > 0 && { keptBy }) };
   }
 
-  const { candidates, what, isByName } = found;
-  const state = rows ? stateOf(candidates, what, isByName) : {};
-  const most = listener.access.maxSessionsPerClient;
-  const own = lus.filter(({ row }) => row?.client === client.address).length;
-  if (most)
-    notes.push(
-      `An address may have ${most} sessions here${rows ? `, and this one holds ${own} of these pools' LUs` : ""}`,
-    );
+  const { candidates, isByName } = found;
+  const state = rows ? stateOf(found, client) : {};
+  if (most) notes.push(`An address may have ${most} sessions here${rows ? `, and this one has ${own.length}` : ""}`);
   if (state.refusal && state.now?.held.length && listener.takeover.enabled && (isByName || grant.nailed))
     notes.push("A holder that does not answer a timing mark would lose its LU to this client");
   const names = candidates.slice(0, MAX_LISTED_LUS).map(({ lu }) => lu.hostName ?? lu.name);

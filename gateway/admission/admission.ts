@@ -11,10 +11,9 @@
 import type { Timers } from "../../io/timers.ts";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import type { LuRefusal, LuRequest } from "../pools/lu-request.ts";
-import { refusal } from "../pools/lu-request.ts";
 import type { Applicant, LuOffer } from "./applicant.ts";
 import { ClientCap } from "./client-cap.ts";
-import { poolsFor } from "./decision.ts";
+import { poolsFor, tooManySessions } from "./decision.ts";
 import type { AdmissionContext } from "./lu-search.ts";
 import { LuSearch } from "./lu-search.ts";
 import { WaitLimit } from "./wait-limit.ts";
@@ -54,7 +53,7 @@ export class Admission {
     const probeSeconds = takeover.enabled ? takeover.timeoutSeconds : undefined;
     this.cap.check(applicant, { key, nodes, most, probeSeconds }, (allowed) => {
       if (allowed) search();
-      else applicant.refuse(refusal("too-many-sessions", `${client.address} already has its ${most} sessions`));
+      else applicant.refuse(tooManySessions(client, most));
     });
   }
 

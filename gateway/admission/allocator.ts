@@ -146,7 +146,8 @@ export class Allocator {
     const { applicant, client, request, done, lastResort = false } = attempt;
     if (!this.drain.admits(lastResort)) return refusal("draining", `${what} is on a gateway that is being drained`);
     if (member.group.retiring && !lastResort) return refusal("draining", `${what} is on a PU that is being replaced`);
-    member.take(applicant, { client: client.address, port: client.port, since: this.timers.now() });
+    const listener = attempt.policy.listener.name;
+    member.take(applicant, { client: client.address, port: client.port, since: this.timers.now(), listener });
     applicant.hold(member);
     if (this.links.isOnDemand(member.group)) this.links.demand(member.group);
     member.lu.claim({

@@ -29,6 +29,8 @@ export type LuDecision<Lu> =
 const refused = (...parts: Parameters<typeof refusal>) => ({ refusal: refusal(...parts) });
 
 export const denial = ({ address }: Client) => refusal("denied", `${address} may not use this server`);
+export const tooManySessions = ({ address }: Client, most?: number) =>
+  refusal("too-many-sessions", `${address} already has its ${most} sessions`);
 export const noneAllowed = ({ address }: Client, what: string) =>
   refusal("not-allowed", `${address} may not use ${what}`);
 

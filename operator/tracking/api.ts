@@ -25,6 +25,8 @@ export interface LuRow {
   clientPort?: number;
   /** A controller's LU, as in BRANCH1/2, whose router is the client. Or a bridge's id, as in atms/ATM001. */
   device?: string;
+  /** The Tn3270Server that the client called. */
+  listener?: string;
   since?: string;
   application?: string;
   /** The LU's last user. `until` is absent if the gateway was lost while that client had the LU. */

@@ -189,7 +189,7 @@ export class LuTracker {
       pu,
       address,
       gateway: found.table.gateway,
-      ...(use && !found.table.lost && { ...userOf(use), application }),
+      ...(use && !found.table.lost && { ...userOf(use), application, listener: use.listener }),
       ...(last && { last: { ...userOf(last), ...(last.until !== undefined && { until: iso(last.until) }) } }),
     };
   }

@@ -53,6 +53,7 @@ test("whatever the rules and the request, a real gateway does what explain said"
     access: fc.record({
       rules: fc.array(rule, { maxLength: 3 }),
       otherwise: fc.constantFrom("Allow", "Allow", "Allow", "Deny"),
+      maxSessionsPerClient: fc.constantFrom(undefined, undefined, 1, 2),
     }),
   });
   const asker = fc.record({
@@ -93,20 +94,75 @@ test("whatever the rules and the request, a real gateway does what explain said"
         name,
         associate: request.associate,
       });
+      if (!client.ready) client.stream.destroy();
+      domain.world.run(100);
       const outcome = client.ready ? "allowed" : domain.noted[0].reason;
       seen.add(outcome);
       expect(live.refusal?.kind ?? "allowed", `request ${n}`).toBe(outcome);
+      // Files do not show a client's sessions, and at its cap its request is not looked at.
+      if (outcome === "too-many-sessions") continue;
       expect(offline.refusal?.kind ?? "allowed").toBe(["in-use", "exhausted"].includes(outcome) ? "allowed" : outcome);
       if (client.ready) expect(offline.lus.names).toContain(client.luName);
-      else client.stream.destroy();
-      domain.world.run(100);
     }
   });
   fc.assert(property, { seed: 17, numRuns: 40, endOnFailure: true });
   expect([...seen].sort()).toEqual([
     ...["allowed", "denied", "exhausted", "in-use", "no-default-pool", "no-partner", "not-a-display", "not-allowed"],
-    ...["partner-by-name", "unknown-name", "wrong-type"],
+    ...["partner-by-name", "too-many-sessions", "unknown-name", "wrong-type"],
   ]);
+});
+
+describe("in a running domain", () => {
+  const DISPLAY = { type: "Display", associate: false };
+  const explained = (domain, address, request = DISPLAY) => {
+    const { config } = domain;
+    const listener = config.listeners.find(({ name }) => name === "branches");
+    const { rows } = trackerOf(domain).search({ limit: 100 });
+    return explainListener(config, listener, { client: { address, subject: [] }, request }, rows);
+  };
+
+  test("a display whose printer another desk has is not free", () => {
+    const domain = new VirtualDomain([
+      snaNode(),
+      POOLS[0],
+      tn3270Server({ pools: ["desks"], defaultDisplayPool: "desks" }),
+    ]);
+    domain.connect({ address: "10.1.0.1", name: "D1" });
+    domain.connect({ ...PRINTER, address: "10.1.0.2", name: "D2", associate: true });
+    expect(explained(domain, "10.1.0.3")).toMatchObject({
+      refusal: { kind: "exhausted" },
+      now: { states: { "in-use": 1, reserved: 1 }, held: [{ name: "D1" }, { name: "DP4", client: "10.1.0.2" }] },
+    });
+    expect(explained(domain, "10.1.0.3", { ...DISPLAY, name: "D2" }).allowed).toBe(true);
+    expect(explained(domain, "10.1.0.2").allowed).toBe(true);
+    expect(["10.1.0.3", "10.1.0.2"].map((address) => domain.connect({ address }).ready)).toEqual([false, true]);
+  });
+
+  test("only the sessions at this listener count toward its cap", () => {
+    const capped = tn3270Server({ defaultDisplayPool: "tellers", access: { maxSessionsPerClient: 1 } });
+    const other = tn3270Server({ port: 24, defaultDisplayPool: "tellers" }, "other");
+    const domain = new VirtualDomain([snaNode(), luPool("tellers"), capped, other]);
+    domain.connect({ address: "10.1.0.1", listener: "other" });
+    expect(explained(domain, "10.1.0.1").allowed).toBe(true);
+    domain.connect({ address: "10.1.0.1" });
+    expect(explained(domain, "10.1.0.1")).toMatchObject({ refusal: { kind: "too-many-sessions" } });
+  });
+
+  test("it says what else may keep out a client that the rules let in", async () => {
+    const domain = new VirtualDomain([snaNode(), luPool("tellers"), tn3270Server({ defaultDisplayPool: "tellers" })]);
+    const status = {
+      conditions: [{ type: "Ready", status: "False", reason: "NotListening", message: "the port is taken" }],
+      warnings: [{ check: "certificate-expired", field: "f", message: "it expired", cure: "", refusesUsers: true }],
+    };
+    const spec = { service: { loadBalancerSourceRanges: ["10.2.0.0/16"] } };
+    const resources = [{ kind: "Tn3270Server", metadata: { name: "branches" }, spec, status }];
+    const ask = async () => ({ config: domain.config, resources, ...trackerOf(domain).search({ limit: 100 }) });
+    const [{ notes }] = await explainRunning(
+      { ask },
+      { client: { address: "10.1.0.1", subject: [] }, request: DISPLAY },
+    );
+    expect(notes.join("\n")).toMatch(/does not admit 10.1.0.1.*\n.*NotListening.*port is taken\n.*it expired$/);
+  });
 });
 
 test("in a domain too large for one listing, it asks for the client's own LUs", async () => {
