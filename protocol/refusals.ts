@@ -33,6 +33,7 @@ const WEIGHTS: Record<string, RefusalWeight> = {
   "tls-abandoned": "doubtful",
   "tls-failed": "doubtful",
   "unknown-device": "doubtful",
+  negotiation: "doubtful",
   // A controller's router tries the next gateway.
   "other-gateway": "doubtful",
   silent: "silent",

@@ -51,9 +51,10 @@ function refusalTable(refusals: WeighedRefusal[]): string {
   return lines.length > 0 ? [heading, ...lines, ...unlisted(refusals.length - MAX_REFUSAL_ROWS)].join("\n") : "";
 }
 
-function logonLine({ listener, lu, application, untrusted }: TestLogon): string {
+function logonLine({ listener, lu, application, untrusted, lacksBindImages }: TestLogon): string {
+  const short = lacksBindImages ? " Without BIND-IMAGE it cannot go on to an application." : "";
   const doubt = untrusted ? ` This machine does not trust the certificate (${untrusted}), which clients may.` : "";
-  return `Test logon at ${listener}: ${lu ? `LU ${lu}` : "it"} reached ${application ?? "the host's logon screen"}.${doubt}`;
+  return `Test logon at ${listener}: ${lu ? `LU ${lu}` : "it"} reached ${application ?? "the host's logon screen"}.${short}${doubt}`;
 }
 
 function verdict(refusals: WeighedRefusal[], warnings: number): string {

@@ -5,10 +5,12 @@ import { readFile } from "node:fs/promises";
 import { connect, isIP, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectTls, type TLSSocket } from "node:tls";
+import { Policy } from "../../gateway/admission/policy.ts";
 import { addressMatcher } from "../../io/addresses.ts";
 import { inWords } from "../../io/text.ts";
 import { CONFIGURATION_PATH } from "../../operator/admin/api.ts";
 import type { DomainConfig, ListenerConfig } from "../../protocol/domain-config.ts";
+import { offers } from "../../protocol/pool-lus.ts";
 import { callableAt } from "../../standalone/progress-printer.ts";
 import {
   fetchStatus,
@@ -107,13 +109,21 @@ async function readIdentity({ logonCert, logonKey = logonCert }: LogonChoice) {
   return logonCert && logonKey ? { cert: await read(logonCert), key: await read(logonKey) } : {};
 }
 
-/** Logs on at the listener that is named, or at each in turn. */
+function hasOnlyPrinters(config: DomainConfig, listener: ListenerConfig): boolean {
+  const { pools } = new Policy(config, listener);
+  return pools.length > 0 && !pools.some((pool) => offers(pool, "Display"));
+}
+
+/** Logs on at the listener that is named, or at each that has displays. */
 export async function testLogons(manager: ManagerConnection, choice: LogonChoice): Promise<TestLogon[]> {
   const { config } = await manager.ask<{ config: DomainConfig }>(CONFIGURATION_PATH);
   const names = config.listeners.map(({ name }) => name).join(", ");
-  const listeners = config.listeners.filter(({ name }) => name === (choice.listener ?? name));
-  if (listeners.length === 0)
+  const named = config.listeners.filter(({ name }) => name === (choice.listener ?? name));
+  if (named.length === 0)
     throw new Error(`there is no Tn3270Server${names && ` ${choice.listener}. There are: ${names}`}`);
+  // As a printer, the test could be sent somebody's job.
+  const listeners = named.filter((each) => !hasOnlyPrinters(config, each));
+  if (listeners.length === 0) throw new Error(`the test is a display, and ${named[0]?.name} has only printers`);
   if (listeners.length > 1 && choice.address) throw new Error(`say whose --address that is, by --listener: ${names}`);
   const identity = await readIdentity(choice);
   const logons: TestLogon[] = [];
@@ -137,5 +147,8 @@ export async function testLogons(manager: ManagerConnection, choice: LogonChoice
     };
     logons.push({ listener: listener.name, ...outcome, ...cause });
   }
-  return logons;
+  // Stopping at the logon screen is a failure only if it leaves the application untested.
+  const failure = "it reached the logon screen, but without BIND-IMAGE it cannot tell an application's screen";
+  const isUntested = logons.every(({ lacksBindImages }) => lacksBindImages);
+  return isUntested ? logons.map((each) => ({ ...each, failure, reason: "no-bind-image" })) : logons;
 }

@@ -6,6 +6,7 @@ import type { TestLogon } from "./logons.ts";
 import { describeRefusal, type WeighedRefusal } from "./refusals.ts";
 
 const EXPLAIN = '"snafleet explain --client ADDRESS" names the rule that decides.';
+const MISBEHAVES = "Try the client at a listener whose withhold has TN3270E, or the function that it does badly.";
 const ANOTHER_NAME = "Correct the name in the client, or add what it asks for.";
 
 /** By a refusal's reason. */
@@ -20,10 +21,14 @@ const CURES: Record<string, string> = {
   "in-use": '"snafleet lus NAME" shows who has it, and "snafleet free NAME" takes it back.',
   exhausted: 'Add LUs to the pool, or to the client\'s rule. "snafleet lus" shows who has them.',
   unavailable: "The cause names what was down, or what the host refused.",
+  negotiation: MISBEHAVES,
+  protocol: MISBEHAVES,
+  bind: "Have the host's team give the LU a logmode that suits the device, or check the LuPool's type.",
   "too-many-sessions": "Raise maxSessionsPerClient. Clients behind address translation count as one.",
   address: "If the client should get in, add its address to the port's from.",
   certificate: "If the client should get in, add its certificate's subject to the port's subjects.",
   unauthenticated: "Compare the client's token with the port's Secret, or its certificate with the port's subjects.",
+  "no-bind-image": "Test the application at a listener that withholds neither TN3270E nor BIND-IMAGE.",
   controller: "Compare its node id and MAC address with the SnaNode's downstream.",
   "no-program": "Start a client that registers the program, and accepts its conversations.",
   "proxy-untrusted": "Add the balancer's address to proxyProtocol.trustedSources.",

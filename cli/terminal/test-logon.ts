@@ -53,6 +53,8 @@ export interface LogonOutcome {
   application?: string;
   /** Absent if the logon got as far as it was meant to. */
   failure?: string;
+  /** It stopped at the logon screen, because with no BIND image an application cannot be told from the SSCP. */
+  lacksBindImages?: boolean;
   /** The server turned the request down, so its own report has the cause in words. */
   refused?: boolean;
 }
@@ -72,7 +74,7 @@ class LogonClient implements TelnetHandler {
   readonly done = Promise.withResolvers<LogonOutcome>();
   readonly parser = new TelnetParser(this);
   readonly #screen = new Screen();
-  readonly #seen: Pick<LogonOutcome, "lu" | "application"> = {};
+  readonly #seen: Pick<LogonOutcome, "lu" | "application" | "lacksBindImages"> = {};
   #awaited: "an LU" | "the logon screen" | "the application" = "an LU";
   #extended = false;
   #hasBindImages = false;
@@ -161,7 +163,10 @@ class LogonClient implements TelnetHandler {
       this.#words = text;
     } else if (!application) this.finish();
     else if (this.#hasBindImages) this.#logOn(`LOGON APPLID(${application})`, type);
-    else this.finish("it reached the logon screen, but without BIND-IMAGE it cannot tell an application's screen");
+    else {
+      this.#seen.lacksBindImages = true;
+      this.finish();
+    }
   }
 
   #logOn(command: string, type: number): void {

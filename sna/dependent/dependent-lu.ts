@@ -37,6 +37,8 @@ const PATH_ERROR = 0x80;
 
 export interface LuDevice {
   bind(session: Session): BindVerdict;
+  /** A BIND was refused, by `bind` or before it, for what it asks. */
+  bindRefused?(failure: Failure): void;
   /** Takes the SSCP's text. Gives the sense code with which to refuse it, or 0. */
   sscpMessage(text: Buffer): number;
   /** Tells the device that the SSCP can no longer be reached and why, or with undefined that it can again. */
@@ -217,7 +219,10 @@ export class DependentLu {
     if (unusable)
       this.pu.dlur.environment.refused({ sense: unusable.sense, message: `LU ${this.realName}: ${unusable.cause}` });
     const verdict = unusable ?? device.bind(session);
-    if (verdict instanceof Failure) return verdict;
+    if (verdict instanceof Failure) {
+      device.bindRefused?.(verdict);
+      return verdict;
+    }
     this.session = session;
     session.onRelease = () => {
       this.session = undefined;

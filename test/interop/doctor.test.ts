@@ -168,3 +168,18 @@ test("the test logon sends a PROXY header and shows a certificate where the list
   expect(await snafleet("doctor", `--logon-cert=${identity}`, "--lu=TELLR020")).toEqual(said(0, /LU TELLR020 reached/));
   expect(await snafleet("doctor", "--logon")).toEqual(said(1, /did not return a certificate.*give --logon-cert/s));
 });
+
+test("a test logon fails at no listener that is sound, whatever it is for", async () => {
+  const prints = { name: "PRINTPU", nodeId: "05D30002", addresses: 1, luName: "PRINT1" };
+  const { snafleet } = await start([
+    ...fleet({}),
+    luPool("prints", prints, { type: "Printer" }),
+    tn3270Server({ port: await freePort(), pools: ["prints"], defaultPrinterPool: "prints" }, "printing"),
+    tn3270Server({ port: await freePort(), defaultDisplayPool: "tellers", withhold: ["TN3270E"] }, "plain"),
+  ]);
+  expect(await snafleet("doctor", "--application=ECHO")).toEqual(
+    said(0, /at branches: .* reached ECHO\.\n.*at plain: .*Without BIND-IMAGE.*\n\nNothing is wrong\./),
+  );
+  expect(await snafleet("doctor", "--application=ECHO", "--listener=plain")).toEqual(said(1, /Cause: .*BIND-IMAGE/));
+  expect(await snafleet("doctor", "--listener=printing")).toEqual(said(1, /printing has only printers/));
+});

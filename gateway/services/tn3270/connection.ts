@@ -40,7 +40,7 @@ export class Tn3270Connection
   /** Another gateway accepted the client, and counts it. */
   readonly handedOn: boolean;
   /** The last refusal, so that a client that asks again in plain TN3270 is told the same, and it is logged once. */
-  #lastRefusal?: { refusal: LuRefusal; request?: LuRequest };
+  #lastRefusal?: { refusal: LuRefusal; request?: LuRequest; noted: boolean };
   #phase: "negotiating" | "admitting" | "established" | "relayed" | "closed" = "negotiating";
   readonly #parser = new TelnetParser(this);
   readonly #outbox: Outbox;
@@ -105,7 +105,7 @@ export class Tn3270Connection
     this.#negotiationBytes += this.#phase === "established" ? 0 : chunk.length;
     this.#feed(chunk);
     if (this.#phase !== "established" && this.#negotiationBytes > LIMITS.negotiationBytes) {
-      this.cut(`it sent over ${LIMITS.negotiationBytes} bytes without finishing the negotiation`);
+      this.#cutForError(`it sent over ${LIMITS.negotiationBytes} bytes without finishing the negotiation`);
     }
   }
 
@@ -122,6 +122,10 @@ export class Tn3270Connection
   }
 
   closed(): void {
+    // A gateway that offers a client hangs up when it has stopped waiting, and then refuses that client itself.
+    const isWithdrawnOffer = this.handedOn && this.#phase === "admitting";
+    if (this.#request && !this.agreement && !isWithdrawnOffer)
+      this.#noteFailure("negotiation", "it asked for an LU, and hung up before the negotiation was done");
     this.close("the client closed the connection");
     this.watchdog.stop();
   }
@@ -209,7 +213,9 @@ export class Tn3270Connection
     this.#phase = "admitting";
     this.#parser.suspended = true;
     const seconds = LIMITS.admissionSeconds;
-    this.watchdog.set("admission", seconds * 1000, () => this.close(`no LU was found for it in ${seconds} s`));
+    const late = () => this.#giveUp("unavailable", `no LU was found for it in ${seconds} s`);
+    this.watchdog.set("admission", seconds * 1000, late);
+    this.watchdog.clear("next request");
     this.watchdog.clear("negotiation");
   }
 
@@ -240,20 +246,23 @@ export class Tn3270Connection
 
   /** Turns down an offered connection in silence. The gateway that offered it has the client, and will tell it. */
   decline(): void {
-    this.#lastRefusal = { refusal: { kind: "absent", text: "" } };
+    this.#lastRefusal = { refusal: { kind: "absent", text: "" }, noted: true };
     this.close("it was not taken");
   }
 
   refused(refusal: LuRefusal, final: boolean): void {
-    if (this.#lastRefusal?.refusal.text !== refusal.text) {
+    const repeated = this.#lastRefusal?.refusal.text === refusal.text ? this.#lastRefusal : undefined;
+    if (!repeated) {
       this.metrics.refused({ listener: this.listener.name, reason: refusal.kind });
-      this.owner.context.noteRefusal(this.listener.name, this.client, refusal.kind, refusal.text);
       this.owner.context.log.warn(
         { ...this.#fields(), asked: this.#request?.name, reason: refusal.kind },
         `refused: ${refusal.text}`,
       );
     }
-    this.#lastRefusal = { refusal, request: this.#request };
+    this.#lastRefusal = { refusal, request: this.#request, noted: repeated?.noted ?? false };
+    // An emulator with a list of LUs asks for the next at once. If it gets one, its user was not refused.
+    if (repeated) this.#noteRefusal();
+    else this.watchdog.set("next request", LIMITS.nextRequestSeconds * 1000, () => this.#noteRefusal());
     this.withdrawn();
     if (final && this.#finish(refusal.text))
       this.watchdog.set("linger", LIMITS.lingerSeconds * 1000, () => this.stream.end());
@@ -336,8 +345,14 @@ export class Tn3270Connection
   awaitHost(reason: string | undefined): void {
     const seconds = LIMITS.hostWaitSeconds;
     if (reason === undefined) this.watchdog.clear("host");
-    else
-      this.watchdog.set("host", seconds * 1000, () => this.close(`the host was not back in ${seconds} s: ${reason}`));
+    else {
+      const late = () => this.#giveUp("unavailable", `the host was not back in ${seconds} s: ${reason}`);
+      this.watchdog.set("host", seconds * 1000, late);
+    }
+  }
+
+  bindRefused(failure: Failure): void {
+    this.#noteFailure("bind", `the BIND for LU ${this.member?.lu.realName} was refused: ${failure}`);
   }
 
   awaitScreen(): void {
@@ -361,7 +376,7 @@ export class Tn3270Connection
   }
 
   #limitNegotiation(): void {
-    const late = () => this.close(`it did not finish negotiating in ${LIMITS.negotiationSeconds} s`);
+    const late = () => this.#giveUp("negotiation", `it did not finish negotiating in ${LIMITS.negotiationSeconds} s`);
     this.watchdog.set("negotiation", this.#negotiationEndsAt - this.now, late);
   }
 
@@ -374,15 +389,41 @@ export class Tn3270Connection
       this.#unread = this.#parser.feed(this.#unread.length === 0 ? chunk : Buffer.concat([this.#unread, chunk]));
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
-      this.cut(error.message);
+      this.#cutForError(error.message);
     } finally {
       this.#feeding = false;
       this.#outbox.answersLeft = Number.POSITIVE_INFINITY;
     }
   }
 
+  // What the doctor is told
+
+  #noteRefusal(): void {
+    const last = this.#lastRefusal;
+    if (!last || last.noted) return;
+    last.noted = true;
+    this.owner.context.noteRefusal(this.listener.name, this.client, last.refusal.kind, last.refusal.text);
+  }
+
+  /** A caller that has spoken no Telnet is no user, and one that was refused has failed for that reason. */
+  #noteFailure(reason: string, why: string): void {
+    if (this.gone || this.#lastRefusal || !this.negotiation.begun) return;
+    this.owner.context.noteRefusal(this.listener.name, this.client, reason, why);
+  }
+
+  #giveUp(reason: string, why: string): void {
+    this.#noteFailure(reason, why);
+    this.close(why);
+  }
+
+  #cutForError(why: string): void {
+    this.#noteFailure(this.#phase === "established" ? "protocol" : "negotiation", why);
+    this.cut(why);
+  }
+
   #finish(reason: string, level: "info" | "warn" = "info"): boolean {
     if (this.gone) return false;
+    this.#noteRefusal();
     // Port scans and load balancers' checks come and go without a word.
     const quiet = this.#lastRefusal !== undefined || (this.#negotiationBytes === 0 && !this.member);
     this.owner.context.log[quiet && level === "info" ? "debug" : level](this.#fields(), `disconnected: ${reason}`);

@@ -97,6 +97,10 @@ export class Display implements Tn3270Device, DisplaySessionOwner {
     return this.#bound.session;
   }
 
+  bindRefused(failure: Failure): void {
+    this.terminal.bindRefused(failure);
+  }
+
   sscpMessage(text: Buffer): number {
     if (this.#active) return Sense.LuBusy;
     this.#sscp.show(text);

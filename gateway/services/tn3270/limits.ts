@@ -6,6 +6,8 @@ export const LIMITS = {
   /** The silence after which the negotiation tries another way, and after which TN3270E is left for want of a type. */
   answerSeconds: 2,
   deviceTypeSeconds: 10,
+  /** How long a refused client has to ask for something else, before the doctor counts its refusal. */
+  nextRequestSeconds: 1,
   /** Finding an LU may take a takeover, an on-demand link and several gateways. */
   admissionSeconds: 90,
   /** Messages that the gateway itself sends for one read. Each is a system call, during which no one else is served. */

@@ -65,6 +65,7 @@ export class Negotiation {
   #offeredTypes?: string[];
   /** The client has asked to change the agreed functions, and was asked to keep them. */
   #countered = false;
+  #hasAnswered = false;
 
   constructor(
     private readonly user: NegotiationUser,
@@ -76,6 +77,11 @@ export class Negotiation {
   /** Whether the client's bytes are binary data, and no longer NVT text. */
   get binary(): boolean {
     return this.#inTn3270e || this.#options.isOn(Telnet.DO, Option.Binary);
+  }
+
+  /** Whether the client has shown that it speaks Telnet. */
+  get begun(): boolean {
+    return this.#hasAnswered || this.state.terminalType !== "";
   }
 
   start(): void {
@@ -121,6 +127,7 @@ export class Negotiation {
 
   option(verb: number, option: number): void {
     const side = sideOf(verb);
+    this.#hasAnswered ||= option === Option.Tn3270e || option === Option.TerminalType;
     const wasInTn3270e = this.#inTn3270e;
     const changed = this.#options.take(verb, option, this.#allows(side, option));
     if (option === Option.Tn3270e) {

@@ -102,6 +102,10 @@ export class Printer implements Tn3270Device, TerminalDevice {
     return terminalSession;
   }
 
+  bindRefused(failure: Failure): void {
+    this.terminal.bindRefused(failure);
+  }
+
   sscpMessage(): number {
     return Sense.FunctionNotSupported;
   }

@@ -8,7 +8,7 @@
 import { ERASE, is3270Data, notice, RESTORE_KEYBOARD, SSCP_BIND_IMAGE } from "../../../sna/3270/notices.ts";
 import { withRestore } from "../../../sna/3270/outbound.ts";
 import { fillsRow, laidOut, screenOf, typedOver } from "../../../sna/3270/sscp-text.ts";
-import type { DependentLu, Relayed } from "../../../sna/dependent/dependent-lu.ts";
+import { type DependentLu, MAX_SSCP_RU, type Relayed } from "../../../sna/dependent/dependent-lu.ts";
 import { bytes, EMPTY } from "../../../sna/formats/bytes.ts";
 import { Aid, NEW_LINE, restoresKeyboard, typedText } from "../../../sna/formats/data-stream.ts";
 import { UnbindType } from "../../../sna/formats/request-codes.ts";
@@ -141,7 +141,8 @@ export class SscpScreen implements Relayed {
   #send(data: Buffer, shown: Buffer): void {
     const trouble = this.lu.pu.trouble;
     this.#endsInInput = this.#showing === "text";
-    if (this.#endsInInput) this.#text = laidOut(this.#text, shown);
+    // A longer line is refused below, and laying all of it out would hold the event loop.
+    if (this.#endsInInput) this.#text = laidOut(this.#text, shown.subarray(0, MAX_SSCP_RU));
     if (trouble && !isPause(trouble)) this.tell(`the host cannot be reached: ${trouble}`);
     else if (!this.lu.sendToSscp(data, this)) this.tell("the host cannot take that now, or it is too long");
   }

@@ -1,5 +1,6 @@
 import type { ListenerConfig } from "../../../protocol/domain-config.ts";
 import type { LuDevice } from "../../../sna/dependent/dependent-lu.ts";
+import type { Failure } from "../../../sna/formats/sense.ts";
 import type { Tn3270Metrics } from "./metrics.ts";
 import type { Agreement } from "./negotiation.ts";
 
@@ -19,6 +20,7 @@ export interface Terminal {
   awaitHost(reason: string | undefined): void;
   /** Has the device's `screenOverdue` called after a while, in place of any earlier such call. */
   awaitScreen(): void;
+  bindRefused(failure: Failure): void;
   close(reason: string): void;
 }
 
