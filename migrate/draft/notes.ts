@@ -83,6 +83,16 @@ class UsersNotes extends FoldedNotes {
   }
 }
 
+function faultOf(read: () => void): string | undefined {
+  try {
+    read();
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof Unreadable)) throw error;
+    return error.message;
+  }
+}
+
 export class Notes extends FoldedNotes {
   /** For what protects or serves users, and is not as it was. */
   readonly users = new UsersNotes();
@@ -94,12 +104,14 @@ export class Notes extends FoldedNotes {
 
   /** Runs the reading of one statement, whose failure leaves the others to be read. */
   attempt(place: Place, what: string, read: () => void): void {
-    try {
-      read();
-    } catch (error) {
-      if (!(error instanceof Unreadable)) throw error;
-      this.error(place, `${what}: ${error.message}`);
-    }
+    const fault = faultOf(read);
+    if (fault) this.error(place, `${what}: ${fault}`);
+  }
+
+  /** The same for a statement that no client depends on, whose failure is only a warning. */
+  attemptOrPassOver(place: Place, what: string, read: () => void): void {
+    const fault = faultOf(read);
+    if (fault) this.notCarried(place, what, fault);
   }
 
   /** Every note by its rank, and then in the order of the files and of their lines. */

@@ -166,7 +166,13 @@ export class PoolManifests {
   #manifests(pool: PoolDraft, node: string, share: Map<string, Entry[]>, place: Place): ManifestDraft[] {
     const { label, byNameOnly, about } = pool;
     const poolName =
-      this.#poolNames.get(pool) ?? this.domain.snaNames.snaName(label.toUpperCase().replace(/^\d/, "P$&"));
+      this.#poolNames.get(pool) ??
+      this.domain.snaNames.snaName(
+        label
+          .toUpperCase()
+          .replace(/[^A-Z0-9@#$]/g, "")
+          .replace(/^(?=\d|$)/, "P"),
+      );
     const manifests: ManifestDraft[] = [];
     const resources: { name: string; type: LuType }[] = [];
     for (const type of LU_TYPES) {

@@ -111,7 +111,13 @@ export class ProfileLus {
   }
 
   /** Each display's printer. Every client of a display gets the same one here, so all maps of it must agree. */
-  #pairs(mappings: Mapping[]): Map<string, string> {
+  #pairs(maps: Mapping[]): Map<string, string> {
+    // A large group may be mapped to each of many clients, and need be gone through only once for each group of printers.
+    const seen = new Map<ProfileGroup, Set<ProfileGroup | undefined>>();
+    const mappings = maps.filter(({ group, printers }) => {
+      const its = seen.get(group) ?? new Set();
+      return !its.has(printers) && seen.set(group, its.add(printers));
+    });
     const printers = new Map<string, Set<string | undefined>>();
     for (const { group, printers: its } of mappings)
       for (const [n, name] of group.lus.entries())
@@ -156,6 +162,8 @@ export class ProfileLus {
     const [pool, ...more] = this.poolsOf(group);
     if (pool?.byNameOnly)
       this.notes.users.list(place, "clients must now name an LU, and not its SPECIFIC group, in ", [name]);
+    else if (!SNA_NAME.test(name))
+      this.notes.users.list(place, "clients can no longer ask for a group whose name is no SNA name: ", [name]);
     else if (pool && (more.length > 0 || pool.name !== name))
       this.notes.users.list(place, "a group's name no longer asks for the LUs that it shares with another, in ", [
         name,

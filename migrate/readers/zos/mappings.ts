@@ -6,7 +6,7 @@ import type { Notes } from "../../draft/notes.ts";
 import { EVERYONE, type Range, rangeOf, rangesBetween } from "../../draft/ranges.ts";
 import { asRange, refuse } from "../values.ts";
 import { namesIn } from "./lu-names.ts";
-import { type Block, hasItsSymbols, type ProfileStatement, statementsOf } from "./statements.ts";
+import { type Block, hasItsSymbols, type ProfileStatement, statementsOf, withItsSymbols } from "./statements.ts";
 
 /** A range may have millions of names, since the host makes each LU only when it is used. */
 export const MAX_RANGE_LUS = 10_000;
@@ -53,6 +53,8 @@ const AT_THE_HOST: Record<string, string> = {
   LINEMODEAPPL: "a gateway takes no line-mode clients",
 };
 
+const isMap = ({ keyword }: ProfileStatement) => /^(?:LU|PRT|PARMS)MAP$/.test(keyword);
+
 function clientsIn(word: string): ClientId[] {
   const [low = "", high] = word.split("..");
   const [, mask, subnet] = /^([\d.]+):([\d.]+)$/.exec(word) ?? [];
@@ -63,6 +65,19 @@ function clientsIn(word: string): ClientId[] {
   const [first, last] = [asRange(low), asRange(high ?? low)];
   if (first.length !== last.length || last < first) refuse("a range of addresses must rise");
   return rangesBetween(first, last).map((from) => ({ from, rank: RANK.inGroup }));
+}
+
+/** The groups and PARMSMAPs that decide nothing about who gets an LU, so that a fault in one need not stop the import. */
+function idleIn(statements: ProfileStatement[]): Set<ProfileStatement> {
+  const nameOf = ({ words }: ProfileStatement) => words[0]?.text.split(",")[0];
+  const isTuning = ({ keyword, words }: ProfileStatement) =>
+    keyword === "PARMSGROUP" && !words.some(({ text }) => /^(?:CONNTYPE|CLIENTAUTH)$/.test(text));
+  const tunings = new Set(statements.filter(isTuning).map(nameOf));
+  const idleMaps = new Set(statements.filter((each) => each.keyword === "PARMSMAP" && tunings.has(nameOf(each))));
+  const maps = statements.filter((each) => isMap(each) && !idleMaps.has(each));
+  const mapped = new Set(maps.flatMap(({ words }) => words.flatMap(({ text }) => text.split(","))));
+  const groups = statements.filter(({ keyword }) => /^(?:S?(?:LU|PRT)|IP)GROUP$/.test(keyword));
+  return new Set([...idleMaps, ...groups.filter((group) => !mapped.has(nameOf(group) ?? ""))]);
 }
 
 export class Mappings {
@@ -84,10 +99,13 @@ export class Mappings {
     private readonly budget: { lus: number },
     private readonly notes: Notes,
   ) {
-    const isMap = ({ keyword }: ProfileStatement) => /^(?:LU|PRT|PARMS)MAP$/.test(keyword);
     // Groups come first, so that a map that stands before its group is known for that.
-    for (const statement of block.statements.toSorted((a, b) => Number(isMap(a)) - Number(isMap(b))))
-      notes.attempt(statement.place, statement.keyword, () => this.#read(statement));
+    const idle = idleIn(block.statements);
+    for (const statement of block.statements.toSorted((a, b) => Number(isMap(a)) - Number(isMap(b)))) {
+      const { place, keyword } = statement;
+      if (idle.has(statement)) notes.attemptOrPassOver(place, keyword, () => this.#read(withItsSymbols(statement)));
+      else notes.attempt(place, keyword, () => this.#read(statement));
+    }
     const allowsAny = ({ keyword, words }: ProfileStatement) => keyword === "ALLOWAPPL" && words[0]?.text === "*";
     if (!block.statements.some(allowsAny))
       notes.users.notCarried(block.place, "the lack of ALLOWAPPL *", ANY_APPLICATION);

@@ -3,6 +3,7 @@
 import type { Place } from "../../../manifests/finding.ts";
 import { lacksValue, type Symbols, substitute, symbolsIn } from "../../../sna/vtamlst/symbols.ts";
 import type { Notes } from "../../draft/notes.ts";
+import { refuse } from "../values.ts";
 
 export interface Word {
   text: string;
@@ -128,4 +129,10 @@ export function hasItsSymbols({ words }: ProfileStatement, notes: Notes): boolea
   for (const [symbol, [first]] of Map.groupBy(lacking, (each) => each.symbol))
     if (first) notes.error(first.place, lacksValue(symbol));
   return lacking.length === 0;
+}
+
+/** Gives back a statement whose system symbols all have values, and refuses any other. */
+export function withItsSymbols(statement: ProfileStatement): ProfileStatement {
+  const [symbol] = statement.words.flatMap(({ text }) => symbolsIn(text));
+  return symbol ? refuse(lacksValue(symbol)) : statement;
 }

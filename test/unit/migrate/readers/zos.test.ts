@@ -124,3 +124,32 @@ test("of two blocks for one port, the first opens no listener", () => {
   expect(manifests.filter(({ kind }) => kind === "Tn3270Server")).toMatchObject([{ spec: { tls: {} } }]);
   expect(first).toContainEqual(expect.stringContaining("port 23 has several blocks"));
 });
+
+test.for([
+  ["LUGROUP SPARE X01..XFF ENDLUGROUP", "LUMAP SPARE 192.0.2.1"],
+  ["IPGROUP ODD 255.0.255.0:10.0.3.0 ENDIPGROUP\nUSSTCP USSN ODD", "LUMAP ONE IPGRP,ODD"],
+  ["IPGROUP TEST &TESTIP. ENDIPGROUP", "PARMSGROUP SHUT CONNTYPE NONE ENDPARMSGROUP\nPARMSMAP SHUT TEST"],
+  ["PARMSGROUP P DEBUG DETAIL ENDPARMSGROUP\nPARMSMAP P &TESTIP.", "PARMSMAP GONE 192.0.2.1"],
+])("%j, which cannot be read, stops the import only beside %j", ([idle, map]) => {
+  const { yaml, notes } = imported({ f: profile(`${DEFAULTS}\n${idle}`) });
+  expect(yaml).toBe(imported({ f: profile(DEFAULTS) }).yaml);
+  expect(notes).toContainEqual(expect.stringMatching(/warning: (LUGROUP|IPGROUP|PARMSMAP): not carried over/));
+  expect(imported({ f: profile(`${DEFAULTS}\n${idle}\n${map}`) }).yaml).toBe("");
+});
+
+test("a second group of printers for one group of displays is reported first, among any number of maps", () => {
+  const maps = ["PA", "PA", "PB"].map((printer, n) => `LUMAP G 192.0.2.${n + 1} ${printer}`);
+  const f = (count) => profile(["LUGROUP G T01 ENDLUGROUP", ...maps.slice(0, count)].join("\n"));
+  const reports = (count) => imported({ f: f(count) }).first.some((note) => note.includes("printer of its first map"));
+  expect([2, 3].map(reports)).toEqual([false, true]);
+});
+
+test.for([
+  ["PAY_ROLL", "PAYROLL"],
+  ["1ST", "P1ST"],
+  ["__", "P"],
+])("the group %s, whose name no pool may have, becomes %s, with a word first", ([name, pool]) => {
+  const { yaml, errors, first } = imported({ f: profile(`LUGROUP ${name} T01 ENDLUGROUP\nLUMAP ${name} 192.0.2.1`) });
+  expect([errors, lusIn(yaml).T01.pool]).toEqual([[], pool]);
+  expect(first).toContainEqual(expect.stringContaining(`no SNA name: ${name}`));
+});
