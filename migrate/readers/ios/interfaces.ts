@@ -122,7 +122,7 @@ export class Interfaces {
   #filter(applied: Applied | undefined, called: Called, replies: boolean): PacketFilter | undefined {
     if (!applied) return undefined;
     if (this.lists.has(applied.list)) return this.lists.filter(applied.list, called, replies, this.notes);
-    const why = "this file lacks the list. If the router has it, import it too: without it, anyone may connect";
+    const why = "this file lacks the list. If the router has it, add its lines: without them, anyone may connect";
     this.notes.users.notCarried(applied.place, `ip access-group ${applied.list.toUpperCase()}`, why);
     return undefined;
   }
