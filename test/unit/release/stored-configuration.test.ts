@@ -1,4 +1,5 @@
 // An upgrade alone must change nothing that is stored, and each release must read what the other stores.
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { compile } from "../../../operator/compile/compile.ts";
 import { restoreState } from "../../../operator/compile/state.ts";
@@ -75,4 +76,16 @@ test("a gateway of the release reads a configuration that uses the later fields"
     1,
     [{ tls: { clientCertificates: "Optional" } }],
   ]);
+});
+
+test("a stored rollout, lost gateway and the clients' later settings open whole, and the release reads the rest", () => {
+  const text = readFileSync(`${import.meta.dirname}/stored-later-fields.json`, "utf8");
+  const stored = JSON.parse(text);
+  expect(restoreState({ config: text }).config).toEqual(stored);
+  expect(stored).toMatchObject({
+    fleets: { east: { window: {}, rollout: {}, lost: [{}], drains: [{ closed: true }, { untilEmpty: true }] } },
+    listeners: [{ withhold: ["RESPONSES"], keyboardRestore: "Separate" }],
+    frontends: [{ spec: { serverClass: "QAS" } }],
+  });
+  expect(releasedSchema.parse(stored).fleets.east.drains.map(({ replica }) => replica)).toEqual([1, 2]);
 });
