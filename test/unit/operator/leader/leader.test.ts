@@ -55,5 +55,6 @@ test("the rounds keep the names by which the operator's metrics label them", () 
     { name: "standby", spacingMs: 250 },
     { name: "fleet", spacingMs: 500 },
     { name: "deletion", spacingMs: 1000 },
+    { name: "edits", spacingMs: 250 },
   ]);
 });
