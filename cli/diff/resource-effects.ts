@@ -1,6 +1,6 @@
 // What a change of one resource does to gateways, links and the clients of ports.
 import { isDeepStrictEqual } from "node:util";
-import type { Resource } from "../../crds/kinds/kinds.ts";
+import { ofKind, type Resource } from "../../crds/kinds/kinds.ts";
 import type { LuPool } from "../../crds/kinds/lu-pool.ts";
 import type { SnaNode } from "../../crds/kinds/sna-node.ts";
 import { podTemplate, VERSION_ANNOTATION } from "../../operator/children/gateway-pod.ts";
@@ -111,7 +111,10 @@ function* ofServed(old: ServedResource, fresh: Resource | undefined, comparison:
 }
 
 export function effectsOf(old: Resource | undefined, fresh: Resource | undefined, comparison: Comparison): Effect[] {
-  if (old?.kind === "SnaNode") return [...ofNode(old, fresh as SnaNode | undefined, comparison)];
-  if (old?.kind === "LuPool") return fresh ? [...ofPool(old, fresh as LuPool)] : [];
-  return isServed(old) ? [...ofServed(old, fresh, comparison)] : [];
+  const before = old ? [old] : [];
+  return [
+    ...ofKind(before, "SnaNode").flatMap((node) => [...ofNode(node, fresh as SnaNode | undefined, comparison)]),
+    ...ofKind(before, "LuPool").flatMap((pool) => (fresh ? [...ofPool(pool, fresh as LuPool)] : [])),
+    ...before.filter(isServed).flatMap((served) => [...ofServed(served, fresh, comparison)]),
+  ];
 }

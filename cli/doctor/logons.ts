@@ -5,6 +5,7 @@ import { readFile } from "node:fs/promises";
 import { connect, isIP, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectTls, type TLSSocket } from "node:tls";
+import { ofKind } from "../../crds/kinds/kinds.ts";
 import { Policy } from "../../gateway/admission/policy.ts";
 import { addressMatcher } from "../../io/addresses.ts";
 import { inWords } from "../../io/text.ts";
@@ -51,7 +52,7 @@ async function wayTo({ name }: ListenerConfig, status: ServedStatus, choice: Log
   const own = listeners.find((each) => each.name === name);
   if (choice.address) return direct(choice.address);
   if (own) return direct(hostAndPort(callableAt(own)));
-  const resource = resources.find(({ kind, metadata }) => kind === "Tn3270Server" && metadata.name === name);
+  const resource = ofKind(resources, "Tn3270Server").find(({ metadata }) => metadata.name === name);
   const { port = 23 } = (resource?.spec ?? {}) as { port?: number };
   return meansCluster(choice)
     ? forwardTo(name, port, { ...choice, namespace })

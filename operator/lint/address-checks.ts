@@ -1,7 +1,8 @@
 // The checks of addresses and CIDR ranges, in every field that takes them.
 
 import { isIP } from "node:net";
-import type { FieldPath, Resource } from "../../crds/kinds/kinds.ts";
+import { type FieldPath, ofKind, type Resource } from "../../crds/kinds/kinds.ts";
+import { isServed } from "../compile/served.ts";
 import type { LintDomain, Mistake } from "./lint-domain.ts";
 import { type AddressRange, contains, formatAddress, overlapTest, parseRange } from "./ranges.ts";
 import { textsNamed } from "./spec-fields.ts";
@@ -31,9 +32,12 @@ const addressesIn = ({ resources }: LintDomain, names: string[]) =>
 
 const impossibility = (range: AddressRange) => IMPOSSIBLE.find((each) => contains(each.range, range))?.what;
 
+/** Nothing for a kind whose ports have a plain `from` in place of rules. */
+const accessRulesOf = (of: Resource) => ofKind([of], "Tn3270Server").map(({ spec }) => spec.access?.rules ?? [])[0];
+
 /** Whether the field is in a Tn3270Server's Deny rule. */
 const isDenied = (of: Resource, [, field, , n]: FieldPath) =>
-  of.kind === "Tn3270Server" && field === "access" && of.spec.access?.rules?.[Number(n)]?.action === "Deny";
+  field === "access" && accessRulesOf(of)?.[Number(n)]?.action === "Deny";
 
 export function* hostBits(domain: LintDomain): Iterable<Mistake> {
   for (const { of, path, value, range } of addressesIn(domain, RANGE_FIELDS)) {
@@ -84,7 +88,7 @@ export function* trustsEveryone(domain: LintDomain): Iterable<Mistake> {
     yield { of, path, message, cure: "List only the load balancers' addresses" };
   }
   for (const { of, path, value, range } of addressesIn(domain, RANGE_FIELDS)) {
-    if (of.kind !== "SnaNode" || range.length > 0) continue;
+    if (isServed(of) || range.length > 0) continue;
     const message = `${value} lets any machine link to the gateways, and SNA's links have no password`;
     yield { of, path, message, cure: "List only the partners' networks" };
   }
@@ -93,12 +97,9 @@ export function* trustsEveryone(domain: LintDomain): Iterable<Mistake> {
 /** The addresses that each port lets in by name: its own `from`, or those of a listener's Allow rules. */
 function* admittedAt({ ports }: LintDomain) {
   for (const { of, path, fields } of ports) {
-    const lists =
-      of.kind === "Tn3270Server"
-        ? (of.spec.access?.rules ?? []).flatMap(({ action, from }, n) =>
-            action === "Allow" ? { from, at: ["spec", "access", "rules", n] } : [],
-          )
-        : [{ from: fields.from, at: path }];
+    const lists = accessRulesOf(of)?.flatMap(({ action, from }, n) =>
+      action === "Allow" ? { from, at: ["spec", "access", "rules", n] } : [],
+    ) ?? [{ from: fields.from, at: path }];
     const entries = lists.flatMap(({ from = [], at }) =>
       from.map((value, n) => ({ value, path: [...at, "from", n], range: parseRange(value) })),
     );
