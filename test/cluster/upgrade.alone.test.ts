@@ -24,7 +24,7 @@ describe("from the last release", { ...NEEDS_OWN_NODES, timeout: LONG_MS }, () =
   async function install() {
     release = await buildRelease();
     const values = `--set=image=${release.image},simulator.enabled=true,simulator.pathSwitchSeconds=1`;
-    await helm("install", "snafleet", release.chart, values, "--take-ownership");
+    await helm("install", "snafleet", release.chart, values, "--take-ownership", "--force-conflicts");
     await domain.kubectl("apply", "--filename=examples");
     await domain.patch("snanode/east", { spec: { drain: { deadlineSeconds: 5 } } });
     // On a busy test machine, the default few seconds would fence a healthy gateway.
