@@ -148,8 +148,8 @@ export class Gateway {
       surroundings.tokensOf?.(key),
     );
     this.drain.workloads.push(this.services, this.downstream);
-    const { node, links, implicitLinks, inventory } = this;
-    this.#trial = new Trial({ self, node, dlur: this.#dlur, links, implicitLinks, inventory }, log, this.name);
+    const { node, links, implicitLinks, inventory, fencing } = this;
+    this.#trial = new Trial({ self, node, dlur: this.#dlur, links, implicitLinks, inventory, fencing }, log, this.name);
     this.#epoch = surroundings.epoch ?? 0;
     this.#review = timers.create(() => {
       this.#review.start(REVIEW_EVERY_MS);

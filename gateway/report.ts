@@ -129,13 +129,13 @@ export function reportRetiring(
   const retiring = [...links.retiring.since].map(([{ config, link }, since]) => {
     return { link: config.name, pus: [], sessions: link.sessions ?? 0, users: [], ...times(since) };
   });
-  const servers = [...Map.groupBy(downstream.retiring, ([{ plan }]) => plan.server)].map(([dlus, all]) => {
-    const starts = [...new Set(all.map(([, since]) => since))];
-    const sessions = all.reduce((sum, [controller]) => sum + controller.report().sessions, 0);
+  const controllers = [...Map.groupBy(downstream.retiring, ([, { dlus }]) => dlus)].map(([dlus, all]) => {
+    const starts = [...new Set(all.map(([, { since }]) => since))];
+    const sessions = all.reduce((sum, [controller]) => sum + controller.sessions, 0);
     const users = firstNames(all.map(([{ name }]) => `controller ${name}`));
     return { dlus, pus: [], sessions, users, ...times(Math.min(...starts), Math.max(...starts)) };
   });
-  return [...pools, ...retiring, ...servers];
+  return [...pools, ...retiring, ...controllers];
 }
 
 const userOf = ({ lu, use }: PooledLu) => `${lu.realName}${use ? ` (${use.client})` : ""}`;

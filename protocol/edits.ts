@@ -43,9 +43,17 @@ export const editSchema = z.object({
   state: z.enum(["Trying", "Taken", "Refused"]),
   /** Why the trial has no verdict yet, if that may last. */
   delay: z.string().optional(),
-  /** The latest refusal, which stays during the next try. `retryAt` is by the leader's clock. */
+  /** The latest refusal, which stays during the next try. */
   refusal: z
-    .object({ fields: z.array(z.string()), answer: z.string(), count: z.number(), retryAt: z.number().optional() })
+    .object({
+      fields: z.array(z.string()),
+      answer: z.string(),
+      /** What the trial failed at. A later one must get a yes for that, even while it does not work as it is. */
+      tag: z.string().optional(),
+      count: z.number(),
+      /** By the leader's clock. */
+      retryAt: z.number().optional(),
+    })
     .optional(),
   /** The value of RETRY_ANNOTATION that has been acted on. */
   retry: z.string().optional(),
@@ -53,7 +61,7 @@ export const editSchema = z.object({
 
 /** A trial's own fields. The configuration adds the nodes and pools that differ, and their placements. */
 export const trialFields = {
-  /** The revision that began the trial. */
+  /** The revision that began the trial. It begins anew when a PU moves. */
   id: z.number(),
   /** The resources whose edits are tried, and the SnaNodes whose gateways try them. */
   resources: z.array(z.string()),
@@ -77,11 +85,16 @@ export const editReportFields = {
       id: z.number(),
       /** NeedsTester: all is well so far, but only stopping a link can show the rest. */
       state: z.enum(["Trying", "NeedsTester", "Passed", "Failed"]),
+      /** With Passed: it was the tester. */
+      tested: z.boolean().optional(),
       /** With Failed. The tags come likeliest cause first. `disturbed` says that a link was stopped for it. */
       failure: z.object({ tags: z.array(z.string()), answer: z.string(), disturbed: z.boolean() }).optional(),
     })
     .optional(),
-  /** By pool, link or controllers' old DLUS. Absent from a gateway of release 0.1.0, which tries and drains no edit. */
+  /**
+   * By pool, link or controllers' old DLUS. A row with none of these is of controllers that were redefined. Absent from
+   * a gateway of release 0.1.0, which tries and drains no edit.
+   */
   retiring: z
     .array(
       z.object({

@@ -93,6 +93,10 @@ export class Controller implements StationUser {
     return this.#concentrated.some(({ holds }) => holds);
   }
 
+  get sessions(): number {
+    return [...(this.station.carrier?.sessions ?? [])].length;
+  }
+
   review(): void {
     for (const lu of this.#concentrated) lu.review();
   }
@@ -119,7 +123,7 @@ export class Controller implements StationUser {
       mac: this.circuit.remote.mac,
       peer,
       lus: passedOn.length + devices.filter(({ on }) => on).length,
-      sessions: [...(this.station.carrier?.sessions ?? [])].length,
+      sessions: this.sessions,
     };
   }
 }

@@ -9,9 +9,9 @@
 // A controller is known here from its accepted XID until its link goes down, and nothing of it is kept afterwards.
 //
 // A node id is connected at most once. A second call from the same MAC address replaces the first, and one from another
-// address is refused. A connected controller always runs by the plan that the configuration now gives it: when that
-// plan changes, the gateway hangs up, and the controller must call again. Only a new DLUS waits, until the controller
-// has no session or the fleet's drain deadline has passed.
+// address is refused. When a connected controller's plan changes, the gateway hangs up, and the controller must call
+// again. That waits until it has no session or the fleet's drain deadline has passed, unless the new plan bars its MAC
+// address.
 
 import { isDeepStrictEqual } from "node:util";
 import type { ControllerReport } from "../../crds/kinds/downstream.ts";
@@ -34,6 +34,7 @@ import { Controller, type ControllerPlan } from "./controller.ts";
 import type { HostLus } from "./host-lus.ts";
 
 const LARGEST_BTU = 4105;
+const CHANGED = new Failure(0, "its definition has changed");
 
 export class Downstream implements Workload {
   readonly timers: Timers;
@@ -47,8 +48,8 @@ export class Downstream implements Workload {
   /** The PUs that this gateway was fenced from when `#offers` was worked out, so that `review` sees a change. */
   #fenced = "";
   #answering = false;
-  /** The controllers that are passed through to a DLUS that is no longer the node's, and since when. */
-  #retiring = new Map<Controller, number>();
+  /** The controllers whose plans have changed. `dlus` is their old DLUS, if that has. */
+  #retiring = new Map<Controller, { since: number; dlus?: string }>();
 
   constructor(
     private readonly node: AppnNode,
@@ -106,9 +107,11 @@ export class Downstream implements Workload {
     for (const controller of [...this.#controllers.values()]) {
       const { plan, circuit, passed } = controller;
       const wanted = this.#planFor(plan.nodeId);
-      if (wanted?.server !== plan.server) this.#retiring.set(controller, retiring.get(controller) ?? this.timers.now());
-      if (circuit.local.mac !== mac || !isDeepStrictEqual(plan, { ...wanted, server: plan.server }))
-        controller.hangUp(new Failure(0, "its definition has changed"));
+      if (circuit.local.mac !== mac || !isDeepStrictEqual(plan, wanted)) {
+        const dlus = plan.server === this.#config?.dlurServer ? undefined : plan.server;
+        this.#retiring.set(controller, { since: retiring.get(controller)?.since ?? this.timers.now(), dlus });
+      }
+      if ((wanted?.mac ?? circuit.remote.mac) !== circuit.remote.mac) controller.hangUp(CHANGED);
       else if (this.#poolDisplacedBy(plan)) controller.hangUp(new Failure(0, "a LuPool now has its node id"));
       else if (!this.#canServe(plan) && !controller.holdsLus)
         controller.hangUp(new Failure(0, "its host LUs have left this gateway"));
@@ -117,18 +120,14 @@ export class Downstream implements Workload {
     this.#retire();
   }
 
-  get retiring(): ReadonlyMap<Controller, number> {
+  get retiring(): ReadonlyMap<Controller, { since: number; dlus?: string }> {
     return this.#retiring;
   }
 
   #retire(): void {
     const drainMs = (this.#domain?.fleets?.[this.#config?.name ?? ""]?.drainSeconds ?? 0) * 1000;
-    for (const [controller, since] of this.#retiring) {
-      const isInUse = [...(controller.passed?.passed.values() ?? [])].some(({ session }) => session);
-      if (isInUse && this.timers.now() < since + drainMs) continue;
-      this.#retiring.delete(controller);
-      controller.hangUp(new Failure(0, "its definition has changed"));
-    }
+    for (const [controller, { since }] of this.#retiring)
+      if (controller.sessions === 0 || this.timers.now() >= since + drainMs) controller.hangUp(CHANGED);
   }
 
   /** The connected controller that is defined under this name. The template's callers are not found by name. */
@@ -146,7 +145,7 @@ export class Downstream implements Workload {
     const { name, plan } = controller;
     this.#retiring.delete(controller);
     this.#controllers.delete(plan.nodeId);
-    if (!plan.implicit) this.#byName.delete(name);
+    if (this.#byName.get(name) === controller) this.#byName.delete(name);
   }
 
   report(): ControllerReport[] | undefined {

@@ -17,7 +17,7 @@
 
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { poolsInService } from "../../protocol/fleet-config.ts";
-import { type GatewayId, holderOfPu, poolOfNodeId, sameGateway } from "../../protocol/placement.ts";
+import { formerHoldersOf, type GatewayId, holderOfPu, poolOfNodeId, sameGateway } from "../../protocol/placement.ts";
 import type { DependentLu } from "../../sna/dependent/dependent-lu.ts";
 import type { Dlur } from "../../sna/dependent/dlur.ts";
 import { DlurPu } from "../../sna/dependent/dlur-pu.ts";
@@ -189,11 +189,17 @@ export class Inventory {
   }
 
   /** Whether the leader has given the PU to another gateway, which no drain may hold up. */
-  #hasMoved({ pu, groups }: HeldPu, { placements, pools }: DomainConfig): boolean {
+  #hasMoved({ pu, groups }: HeldPu, config: DomainConfig): boolean {
+    const { placements, pools } = config;
     const placement = placements[this.placedAs(pu)];
     if (!placement || sameGateway(placement, this.self)) return false;
     const isEdited = ({ pool }: LuGroup) => pools.some(({ name, node }) => name === pool.name && node !== pool.node);
-    return placement.grant !== undefined || !groups.some(isEdited);
+    const isLeftHere = () =>
+      formerHoldersOf(
+        config,
+        groups.map(({ pool }) => ({ ...pool, node: placement.node })),
+      ).some((each) => sameGateway(each, this.self));
+    return placement.grant !== undefined || !(groups.some(isEdited) || isLeftHere());
   }
 
   /** Makes the groups of these shares, without the LUs whose addresses or names retiring LUs still have. */

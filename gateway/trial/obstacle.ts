@@ -2,6 +2,7 @@
 import type { GatewayId } from "../../protocol/placement.ts";
 import type { AppnNode } from "../../sna/appn/node.ts";
 import type { Dlur } from "../../sna/dependent/dlur.ts";
+import type { Fencing } from "../lifecycle/fencing.ts";
 import type { ImplicitLinks } from "../links/implicit-links.ts";
 import type { Links } from "../links/links.ts";
 import type { Inventory } from "../pools/inventory.ts";
@@ -13,6 +14,14 @@ export interface TrialParts {
   links: Links;
   implicitLinks: ImplicitLinks;
   inventory: Inventory;
+  fencing: Fencing;
+}
+
+/** What the edits on trial are about, as tags. */
+export interface Subjects {
+  edited: Set<string>;
+  /** What an earlier trial of them failed at. */
+  refused: Set<string>;
 }
 
 /** Why a trial has not passed yet. */

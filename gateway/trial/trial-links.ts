@@ -7,7 +7,7 @@ import { holderOfAddress } from "../links/drivers.ts";
 import type { DefinedLink } from "../links/link.ts";
 import { hasParallel } from "../links/retiring-links.ts";
 import type { PuShare } from "../pools/shares.ts";
-import type { Obstacle, TrialParts } from "./obstacle.ts";
+import type { Obstacle, Subjects, TrialParts } from "./obstacle.ts";
 
 interface WantedLink {
   config: LinkConfig;
@@ -29,6 +29,7 @@ export class TrialLinks {
 
   constructor(
     private readonly parts: TrialParts,
+    private readonly subjects: Subjects,
     wanted: DomainConfig,
     shares: PuShare[],
   ) {
@@ -73,6 +74,12 @@ export class TrialLinks {
       }
     }
     return this.#noRoute();
+  }
+
+  /** Routes that were once found wanting cannot be judged while a DLUS is out of reach. */
+  outage(): Obstacle | undefined {
+    const server = this.subjects.refused.has(Tag.routes) ? this.#servers.find((each) => !this.#works(each)) : undefined;
+    return server === undefined ? undefined : { tags: [Tag.routes], answer: `no route to ${server} was found` };
   }
 
   /** Whether the gateway reaches something today that no link that stays leads straight to. */
@@ -130,10 +137,11 @@ export class TrialLinks {
     return [...all, ...retiring.all].filter((each) => !this.#wanted.some(({ entry }) => entry === each));
   }
 
-  /** The APPN links that are up, and that would stay up whether or not a PU names them. */
+  /** The APPN links that are up, and that would be whether or not a PU names them. One left to an operator would not. */
   get #staying(): DefinedLink[] {
-    const stays = ({ config, entry }: WantedLink) =>
-      config.activation !== "OnDemand" && carries(config).appn && isUp(entry);
+    const lasts = ({ activation }: LinkConfig, before: LinkConfig) =>
+      activation === "Startup" || (activation === "Operator" && before.activation === "Operator");
+    const stays = ({ config, entry }: WantedLink) => lasts(config, entry.config) && carries(config).appn && isUp(entry);
     return this.#wanted.filter(stays).map(({ entry }) => entry);
   }
 

@@ -14,7 +14,7 @@ import { hex } from "../../sna/formats/bytes.ts";
 import { Failure } from "../../sna/formats/sense.ts";
 import type { HeldPu } from "../pools/inventory.ts";
 import { type PuShare, puKey } from "../pools/shares.ts";
-import type { Obstacle, TrialParts } from "./obstacle.ts";
+import type { Obstacle, Subjects, TrialParts } from "./obstacle.ts";
 import type { TrialLinks } from "./trial-links.ts";
 import { NameProbe } from "./trial-names.ts";
 
@@ -43,6 +43,7 @@ export class TrialPus {
 
   constructor(
     private readonly parts: TrialParts,
+    private readonly subjects: Subjects,
     private readonly links: TrialLinks,
     private readonly running: DomainConfig,
     wanted: DomainConfig,
@@ -96,6 +97,16 @@ export class TrialPus {
     return now < question.downSince + ACTIVATION_MS ? { tags: [], answer } : undefined;
   }
 
+  /** Whether the running PU's being down is no reason to spare the edit a question with one of these tags. */
+  #insists({ pu, link }: HeldPu, tags: string[]): boolean {
+    const { links, fencing, inventory } = this.parts;
+    if (tags.some((tag) => this.subjects.refused.has(tag))) return true;
+    if (links.isStopped(pu) || link?.state === "stopped") return false;
+    const isMoving =
+      fencing.isFencedFrom(inventory.placedAs(pu)) || ACTIVE_ELSEWHERE.has((pu.trouble?.sense ?? 0) >>> 16);
+    return pu.hasBeenActive || isMoving;
+  }
+
   #isEdited(pool: PuShare["pool"]): boolean {
     return this.running.trial?.pools.includes(pool) ?? false;
   }
@@ -107,11 +118,11 @@ export class TrialPus {
     const link = this.links.named(linkName);
     const works = earlier?.pu.active ?? false;
     const isSamePu = earlier !== undefined && puKey(earlier.pu.definition) === key;
-    if (isSamePu && earlier.link === link?.link) return works ? this.#whileRunning(earlier, shares) : undefined;
+    if (isSamePu && earlier.link === link?.link) return this.#whileRunning(earlier, shares);
     if (link && link.link.state !== "up") {
       if (link.config.activation === "OnDemand") this.parts.links.demand({ link: link.config.name });
       const standsBy = link.link.state === "stopped";
-      if (standsBy && !works) return undefined;
+      if (standsBy && !works && !this.subjects.refused.has(Tag.link(link.config.name))) return undefined;
       const answer = `link ${linkName} of PU ${definition.name} is not up: ${link.link.failure}`;
       return { tags: [Tag.link(linkName ?? ""), ...tags], answer, refused: standsBy };
     }
@@ -119,9 +130,9 @@ export class TrialPus {
     const sameWay = definition.direct
       ? earlier?.pu.definition.direct && this.parts.links.targetOf(earlier.link) === link?.target
       : earlier?.pu.server === definition.server;
-    if (earlier && sameWay) return works ? this.#whileRunning(earlier, shares) : undefined;
+    if (earlier && sameWay) return this.#whileRunning(earlier, shares);
     const noPipe = definition.direct ? undefined : this.#pipeTo(definition.server, tags);
-    if (noPipe || (earlier && !works)) return noPipe;
+    if (noPipe || (earlier && !works && !this.#insists(earlier, tags))) return noPipe;
     // A host hangs up on a PU 2.0 with no word of why. It gives a PU 2.1 the sense code that tells active from unknown.
     const direct = definition.direct && this.#isOurs(question) ? { puType: "2.1" as const } : definition.direct;
     question.probe ??= this.#probe({ ...definition, direct }, shares);
@@ -178,11 +189,11 @@ export class TrialPus {
     return { tags, answer, refused: trouble.sense !== 0 };
   }
 
-  /** What an active PU shows of an edit that leaves it with its host. */
+  /** What the running PU shows of an edit that leaves it with its host. */
   #whileRunning(held: HeldPu, shares: Question["shares"]): Obstacle | undefined {
     const { pu } = held;
     const [{ definition }] = shares;
-    if (pu instanceof DlurPu && pu.server !== definition.server && pu.server !== definition.backupServer) {
+    if (pu.active && pu instanceof DlurPu && pu.server !== definition.server && pu.server !== definition.backupServer) {
       const noPrimary = this.#pipeTo(definition.server, []);
       const noBackup = definition.backupServer ? this.#pipeTo(definition.backupServer, []) : noPrimary;
       if (noPrimary && noBackup) return { ...noBackup, tags: [Tag.backup] };
@@ -191,8 +202,16 @@ export class TrialPus {
   }
 
   /** Compares the edit's LUs with those that the host has activated on the running PU. */
-  #ofLus({ pu, groups }: HeldPu, shares: Question["shares"]): Obstacle | undefined {
+  #ofLus(held: HeldPu, shares: Question["shares"]): Obstacle | undefined {
+    const { pu, groups } = held;
     const [{ definition }] = shares;
+    if (!pu.active) {
+      const tags = shares
+        .map(({ pool, entry }) => Tag.lus(pool.name, entry))
+        .filter((tag) => this.subjects.edited.has(tag));
+      const answer = `the LUs of PU ${pu.definition.name} cannot be checked while it is down: ${this.parts.links.troubleOf(pu)}`;
+      return tags.length > 0 && this.#insists(held, tags) ? { tags, answer } : undefined;
+    }
     const present = new Map(groups.flatMap(({ members }) => [...members].map(({ lu }) => [lu.address, lu] as const)));
     for (const share of shares.filter(({ pool }) => this.#isEdited(pool))) {
       const tags = [Tag.lus(share.pool.name, share.entry), Tag.pu(share.pool.name, share.entry)];

@@ -6,7 +6,7 @@
 // keeps its sessions meanwhile. A trial that passes keeps its links and pipes, for the edit to take over.
 //
 // What does not work today is asked of an edit only if the edit is about it. So a broken domain can be mended one field
-// at a time.
+// at a time. But an outage excuses neither what an earlier trial failed at, nor a PU that has worked or is moving here.
 //
 // Invariant: a trial ends no session, gives no LU to a client, and leaves nothing behind once it has failed or ended.
 
@@ -79,18 +79,24 @@ export class Trial {
     const wanted = withTrial(running);
     const shares = sharesOf(wanted, this.parts.self);
     this.log.info({ resources: running.trial?.resources }, "trying an edit");
-    const links = new TrialLinks(this.parts, wanted, shares);
-    return { links, pus: new TrialPus(this.parts, links, running, wanted, shares), deadline: this.#now + TRIAL_MS };
+    const edits = running.edits?.filter(({ resource }) => running.trial?.resources.includes(resource)) ?? [];
+    const subjects = {
+      edited: new Set(edits.flatMap(({ fields }) => fields.flatMap(({ tags }) => tags))),
+      refused: new Set(edits.flatMap(({ refusal }) => refusal?.tag ?? [])),
+    };
+    const links = new TrialLinks(this.parts, subjects, wanted, shares);
+    const pus = new TrialPus(this.parts, subjects, links, running, wanted, shares);
+    return { links, pus, deadline: this.#now + TRIAL_MS };
   }
 
   #advance(attempt: Attempt, id: number): void {
     const { links, pus } = attempt;
-    const obstacle = attempt.paused ? links.obstacleInPause() : (links.obstacle() ?? pus.obstacle());
+    const obstacle = attempt.paused ? links.obstacleInPause() : (links.obstacle() ?? pus.obstacle() ?? links.outage());
     attempt.refusedAt = obstacle?.refused ? (attempt.refusedAt ?? this.#now) : undefined;
     if (obstacle) {
       const deadline = Math.min(attempt.deadline, (attempt.refusedAt ?? this.#now) + REFUSED_MS);
       if (this.#now >= deadline) this.#fail(id, obstacle);
-    } else if (attempt.paused || !links.needsPause()) this.report = { id, state: "Passed" };
+    } else if (attempt.paused || !links.needsPause()) this.report = { id, state: "Passed", tested: attempt.paused };
     else if (this.#config?.trial?.tester === this.name) {
       // The pause must end well before HPR gives up on a session.
       const shortest = Math.min(...this.parts.node.identity.pathSwitchMs);

@@ -16,7 +16,7 @@ import { isDeepStrictEqual } from "node:util";
 import { keyOf, ofKind, parseSpec, type Resource, type UncheckedResource } from "../../crds/kinds/kinds.ts";
 import type { Credentials, DomainConfig } from "../../protocol/domain-config.ts";
 import { Deletions, deletedResources } from "./deletions.ts";
-import { fleetConfig, leavingPools } from "./fleets.ts";
+import { fleetConfig, leavingPools, withRoomToDrain } from "./fleets.ts";
 import { nodeConfig, poolConfig } from "./fragments.ts";
 import { HeldEdits } from "./held-edits.ts";
 import { placePus } from "./placement.ts";
@@ -158,7 +158,8 @@ export function compile(input: CompileInput): CompiledDomain {
   const submissions = deletions.resources.toSorted(olderFirst).map((unchecked): Submission => {
     const key = keyOf(unchecked);
     const running = earlier.get(key)?.resource;
-    const { resource, errors } = parseSpec(unchecked);
+    const { resource: written, errors } = parseSpec(unchecked);
+    const resource = written && running && input.draining ? withRoomToDrain(written, previous.config) : written;
     for (const error of errors) report(key, [{ reason: "Invalid", ...error }]);
     return { key, running, version: resource && !isDeepStrictEqual(resource, running) ? resource : running };
   });

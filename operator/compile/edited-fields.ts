@@ -75,8 +75,9 @@ function editOfLink(before: Link, after: Link, index: number): { tried: TriedFie
     return { tried: field(at(type?.field ?? ""), earlierType?.spec, type?.spec, ...tags), interim: before };
   }
   const [from, to] = [callOf(before), callOf(after)];
-  // An on-demand link stops when no PU that names it is in use, whatever else it carries.
-  const activation = after.activation === "OnDemand" ? before.activation : after.activation;
+  // An on-demand link stops when no PU that names it is in use, whatever else it carries. One that is left to an
+  // operator is down from the gateway's next start.
+  const activation = after.activation === "Startup" ? after.activation : before.activation;
   return {
     tried: [
       ...Object.keys({ ...from, ...to }).flatMap((key) => field(at(type.field, key), from[key], to[key], ...tags)),
@@ -125,7 +126,8 @@ function editOfNode({ spec: before }: SnaNode, { spec: after, metadata: { name }
     ...(inbound.length > 0 && { inboundLinks: before.inboundLinks }),
     ...(dlur.length > 0 && { dlur: { ...(after.dlur ?? before.dlur), server, backupServer } }),
   };
-  return { tried, draining: tried.map(({ path }) => path), interim, nodes: [name, name] };
+  const draining = [...tried, ...(before.downstream ? field(["downstream"], before.downstream, after.downstream) : [])];
+  return { tried, draining: draining.map(({ path }) => path), interim, nodes: [name, name] };
 }
 
 type Entry = LuPool["spec"]["pus"][number];

@@ -10,7 +10,7 @@ import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { type Edit, FORCE_ANNOTATION, RETRY_ANNOTATION } from "../../protocol/edits.ts";
 import { type EditedFields, editedFields, MAX_FIELDS } from "./edited-fields.ts";
 import { type Problem, problem } from "./problem.ts";
-import { redefinedBy } from "./redefinitions.ts";
+import { redefinedBy, uncovered } from "./redefinitions.ts";
 import type { Submission, Validation, ValidationRefusal } from "./validation.ts";
 
 /** A ConfigMap holds 1 MiB, and a trial repeats the nodes and pools that it changes. */
@@ -48,7 +48,8 @@ function problemOf({ id, fields, refusal, delay }: Edit): Problem {
   }
   const { retryAt, answer } = refusal;
   const again = `when ${RETRY_ANNOTATION} gets a new value`;
-  const retry = `It is tried again ${retryAt === undefined ? again : `at ${asTime(retryAt)}, or ${again}`}`;
+  const when = retryAt === undefined ? again : `at ${asTime(retryAt)}, or ${again}`;
+  const retry = delay ? `Its next trial waits: ${delay}` : `It is tried again ${when}`;
   return problem("HeldBack", [], `${listFields(refusal.fields)}: held back, since ${answer}. ${retry}. ${force}`);
 }
 
@@ -84,7 +85,7 @@ export class HeldEdits {
   /** The configuration to run, with its edits and their trial. `configOf` gives the one that a validation would have. */
   configuration(configOf: (validation: Validation) => DomainConfig): DomainConfig {
     const config = configOf(this.running.validation);
-    const earlier = this.#earlier?.redefined ?? [];
+    const earlier = [...(this.#earlier?.redefined ?? []), ...uncovered(this.#earlier, config)];
     if (config.fleets)
       config.redefined = redefinedBy(this.#submissions, this.running.validation, earlier, config.revision);
     const edits = [...this.#pending.values()].map(({ edit }) => edit);
@@ -129,6 +130,8 @@ export class HeldEdits {
     const wanted = this.#asWritten.validation.admitted.get(key);
     const edited = editedFields(running, wanted);
     if (!running || !wanted || !edited?.tried.length) return;
+    // A pool whose node has gone has no version left that could serve meanwhile.
+    if (!this.#asWritten.validation.hasNode(edited.nodes[1])) return;
     const id = editId(key, edited);
     const known = this.#earlier?.edits?.find((each) => each.id === id);
     if (known?.state === "Taken" || annotations[FORCE_ANNOTATION] === id) return;

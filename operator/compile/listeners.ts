@@ -30,7 +30,8 @@ export function listenerGaps({ spec }: Tn3270Server, known: References): Gap[] {
       const pool = spec[field];
       if (!pool || !poolIn(known, pool) || serves(known, pool, type)) return [];
       const target = resourceKey("LuPool", pool);
-      return [{ target, problem: problem("Invalid", ["spec", field], `${target} is a ${wrongType} pool`) }];
+      const message = serves(known, pool, wrongType) ? `is a ${wrongType} pool` : "has no LU that is not retired";
+      return [{ target, problem: problem("Invalid", ["spec", field], `${target} ${message}`) }];
     }),
     ...spec.pools.flatMap((name, n) =>
       poolIn(known, name) ? [] : missing(known, resourceKey("LuPool", name), ["spec", "pools", n]),

@@ -5,12 +5,15 @@
 // trial of their own. The round also sets a refused edit to Trying when its next try is due, and forgets a redefinition
 // once nothing of the old is left. It keeps nothing in memory, and without quorum it does nothing.
 //
-// Invariant: an edit is Taken only on the word of every gateway that runs and is concerned, about this very trial.
+// Invariant: an edit is Taken only on the word of every gateway that runs and is concerned, about this very trial. With
+// no such word it is Taken only if the host has never refused it, and its fleet has no service to lose.
 import { isDeepStrictEqual } from "node:util";
 import { resourceKey } from "../../crds/kinds/kinds.ts";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import { type Edit, type Redefined, type TrialReport, withTrial } from "../../protocol/edits.ts";
+import { whyCutOff } from "../../protocol/fleet-config.ts";
 import { gatewayName } from "../../protocol/placement.ts";
+import { existsOnce, expandPus } from "../compile/fragments.ts";
 import { isUnheard, type Member, membersOf, type Observations } from "../fleet/members.ts";
 import type { RoundContext } from "../manager/round-context.ts";
 
@@ -28,7 +31,11 @@ type MembersOf = (nodes: string[]) => Member[];
 const decidedPart = ({ edits, trial, redefined }: DomainConfig): Pick<DomainConfig, "edits" | "trial" | "redefined"> =>
   JSON.parse(JSON.stringify({ edits, trial, redefined }));
 
-const runs = ({ instance }: Member) => instance?.running === true && !instance.stopping;
+const runs = ({ instance, lost }: Member) => instance?.running === true && !instance.stopping && !lost;
+
+/** A gateway of release 0.1.0 that serves nobody. It may need the edit before a rollout can replace it. */
+const isExcused = ({ report }: Member) =>
+  report !== undefined && !report.retiring && !report.sessions && whyCutOff(report) !== undefined;
 
 export class EditController {
   constructor(private readonly context: EditContext) {}
@@ -62,6 +69,11 @@ function judge(config: DomainConfig, trial: Trial, membersOn: MembersOf, now: nu
   const edits = config.edits?.filter(({ resource }) => trial.resources.includes(resource)) ?? [];
   // `compile` has yet to follow the verdict.
   if (edits.some(({ state }) => state !== "Trying")) return;
+  // A PU that has moved since the trial began is with a gateway that did not ask about it.
+  if (Object.values(config.placements).some(({ node, epoch }) => epoch > trial.id && trial.on.includes(node))) {
+    config.trial = { ...trial, id: config.revision + 1, tester: undefined };
+    return;
+  }
   const members = membersOn(trial.on);
   const answerOf = ({ report }: Member) => (report?.trial?.id === trial.id ? report.trial : undefined);
   const failed = members.find((member) => answerOf(member)?.failure);
@@ -71,32 +83,46 @@ function judge(config: DomainConfig, trial: Trial, membersOn: MembersOf, now: nu
     config.trial = undefined;
     return;
   }
-  const running = members.filter(runs);
-  // With no gateway running, there is no one to try an edit, and nothing for it to harm.
-  const delay = running.length > 0 ? delayOf(config, edits, members) : undefined;
+  const delay = delayOf(config, edits, members);
   for (const edit of edits) edit.delay = delay;
-  const states = running.map((member) => answerOf(member)?.state ?? "Trying");
-  if (delay || states.includes("Trying")) return;
-  const untested = running.filter((member) => answerOf(member)?.state === "NeedsTester");
-  const tested = running.find((member) => member.name === trial.tester && answerOf(member)?.state === "Passed");
+  const running = members.filter((member) => runs(member) && !isExcused(member));
+  if (delay || running.some((member) => (answerOf(member)?.state ?? "Trying") === "Trying")) return;
+  // Each node has links of its own, and so needs a tester of its own.
+  const tested = new Set(running.filter((member) => answerOf(member)?.tested).map(({ node }) => node));
+  const untested = running.filter((member) => answerOf(member)?.state === "NeedsTester" && !tested.has(member.node));
   const [idlest] = untested.toSorted((a, b) => (a.report?.sessions ?? 0) - (b.report?.sessions ?? 0));
-  if (!idlest || tested) for (const edit of edits) edit.state = "Taken";
+  if (!idlest) for (const edit of edits) edit.state = "Taken";
   else if (!untested.some(({ name }) => name === trial.tester)) trial.tester = idlest.name;
 }
 
 /** Why the trial cannot reach a verdict for now. */
 function delayOf(config: DomainConfig, edits: Edit[], members: Member[]): string | undefined {
-  const holders = new Set(Object.values(withTrial(config).placements).map(gatewayName));
-  for (const member of members) {
-    const { name, report } = member;
+  const servesNobody = (node: string) => members.every((member) => member.node !== node || isExcused(member));
+  const open = edits.filter(({ refusal, nodes }) => refusal || !nodes.every(servesNobody));
+  const holders = holdersOf(withTrial(config), open);
+  for (const member of members.filter((each) => !isExcused(each))) {
+    const { name, report, lost } = member;
     if (!runs(member)) {
-      if (holders.has(name)) return `gateway ${name} is not running, and no other can try its PUs`;
+      if (holders.has(name)) return `gateway ${name} is ${lost ? "lost" : "not running"}, and no other can try its PUs`;
     } else if (!report) return `gateway ${name} has not reported`;
     else if (!report.retiring) return `gateway ${name} runs a release that can neither try nor drain it`;
     else if (report.unapplied) return `gateway ${name} cannot apply the configuration`;
   }
-  const idle = edits.find(({ nodes: [node] }) => !members.some((member) => member.node === node && runs(member)));
-  return idle && `no gateway of ${resourceKey("SnaNode", idle.nodes[0] ?? "")} is running`;
+  const canTry = (node?: string) => members.some((each) => each.node === node && runs(each) && !isExcused(each));
+  const idle = open.find(({ nodes: [node] }) => !canTry(node));
+  return idle && `${resourceKey("SnaNode", idle.nodes[0] ?? "")} has no gateway running that can try it`;
+}
+
+/** The gateways that hold a PU which exists once, and which these edits bear on. */
+function holdersOf({ pools, placements }: DomainConfig, edits: Edit[]): Set<string> {
+  const edited = new Set(edits.map(({ resource }) => resource));
+  const entries = pools.flatMap(({ name, pus }) => (edited.has(resourceKey("LuPool", name)) ? pus : []));
+  const pus = new Set(entries.filter(existsOnce).flatMap((entry) => [...expandPus(entry, 1)].map(({ name }) => name)));
+  return new Set(
+    Object.entries(placements).flatMap(([pu, placement]) =>
+      pus.has(pu) || edited.has(resourceKey("SnaNode", placement.node)) ? gatewayName(placement) : [],
+    ),
+  );
 }
 
 /** Refuses the edits that have a field with the failure's first tag that any has. With no such tag, it refuses all. */
@@ -110,7 +136,7 @@ function refuse(edits: Edit[], at: Member, failure: NonNullable<TrialReport["fai
     const retryAt = failure.disturbed ? undefined : now + Math.min(FIRST_RETRY_MS * 2 ** (count - 1), LONGEST_RETRY_MS);
     edit.state = "Refused";
     edit.delay = undefined;
-    edit.refusal = { fields, answer: `at gateway ${at.name} ${failure.answer}`, count, retryAt };
+    edit.refusal = { fields, answer: `at gateway ${at.name} ${failure.answer}`, tag: failure.tags[0], count, retryAt };
   }
 }
 

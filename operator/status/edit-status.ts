@@ -20,7 +20,7 @@ export function editRows(
     const edits = redefined.filter(({ resource }) => causes.includes(resource));
     const first = (names: string[]) => [...new Set(names)].sort().slice(0, MAX_NAMED);
     return {
-      ...(pool ? { pool } : link ? { link } : { dlus }),
+      ...(pool ? { pool } : link ? { link } : dlus && { dlus }),
       reason: "Edit",
       ...(edits.length > 0 && { edit: edits.map((each) => `${each.resource} ${each.fields.join(", ")}`).join("; ") }),
       since: asTime(Math.min(...rows.map(({ since }) => since))),

@@ -18,7 +18,10 @@ type FleetStatus = Pick<SnaNodeStatus, "desiredReplicas" | "sessions" | "drainin
 type Subject = Pick<DrainRow, "gateway" | "pool" | "link" | "dlus">;
 
 const subjectOf = ({ gateway, pool, link, dlus }: Subject) =>
-  gateway ? `Gateway ${gateway}` : link ? `Link ${link}` : dlus ? `DLUS ${dlus}` : `LuPool/${pool}`;
+  (gateway && `Gateway ${gateway}`) ??
+  (link && `Link ${link}`) ??
+  (dlus && `DLUS ${dlus}`) ??
+  (pool ? `LuPool/${pool}` : "The controllers' old definition");
 const asTime = (ms: number) => new Date(ms).toISOString().replace(/\.\d+Z$/, "Z");
 
 /** A rollout ends no session until every outdated gateway has had its time. */

@@ -62,6 +62,7 @@ export interface PuDefinition {
 
 export abstract class PhysicalUnit {
   active = false;
+  hasBeenActive = false;
   /** Whether some of the PU's LUs exist at the host only once we report them. */
   dynamic = false;
   /** The host takes device reports. */
@@ -226,7 +227,7 @@ export abstract class PhysicalUnit {
         vectors: this.takesReports && this.dynamic ? [DDDLU_VECTOR] : [],
       };
       this.flow?.respond(piu, 0, encodeActpuResponse(response));
-      this.active = true;
+      this.active = this.hasBeenActive = true;
       this.#outstanding = this.#failure = undefined;
       this.timer.stop();
       this.#overdue.clear();

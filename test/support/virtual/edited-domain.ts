@@ -34,6 +34,7 @@ export class EditedDomain {
   #heartbeats = new HeartbeatLog(0);
   #statuses = new Map();
   #addresses = new Map();
+  #crashed = new Set();
   #ports = 1024;
 
   constructor(seed = 1) {
@@ -79,9 +80,11 @@ export class EditedDomain {
       replace: async () => {},
       heartbeats: this.#heartbeats,
       managers: () => ({ configured: 1, running: 1, leftAt: Number.NEGATIVE_INFINITY }),
-      poll: async () => [],
+      poll: async (runs) => [
+        { manager: "only", testimonies: runs.map((run) => this.#heartbeats.statusOf(run, now())) },
+      ],
       leases: async () => new Map(),
-      hasEnded: () => false,
+      hasEnded: ({ gateway }) => this.#crashed.has(gateway),
     });
   }
 
@@ -95,6 +98,7 @@ export class EditedDomain {
   startGateway(node, replica) {
     const name = gatewayName({ node, replica });
     this.gateways.get(name)?.stop();
+    this.#crashed.delete(name);
     const address = this.#addressOf(name);
     const ignore = () => {};
     const surroundings = {
@@ -109,6 +113,16 @@ export class EditedDomain {
     this.gateways.set(name, Object.assign(gateway, { address }));
     this.world.attach(address, gateway.node);
     this.#give(gateway);
+  }
+
+  /** The gateway vanishes with no word, and stays away until `startGateway`. */
+  crash(name) {
+    const { node, address } = this.gateways.get(name);
+    node.environment.dead = true;
+    this.world.attach(address, undefined);
+    this.gateways.delete(name);
+    this.#crashed.add(name);
+    this.#heartbeats.closed(name);
   }
 
   reports() {
@@ -133,7 +147,8 @@ export class EditedDomain {
     for (let left = ms; left > 0; left -= step) {
       this.world.run(Math.min(step, left));
       for (const gateway of this.gateways.values()) gateway.fencing.managerAnswered("only", this.world.now, 1);
-      for (const { report } of this.reports()) this.#heartbeats.heard(report.tenure, this, this.world.now);
+      for (const { report, ...id } of this.reports())
+        this.#heartbeats.heard(report.tenure, gatewayName(id), this.world.now);
       await this.leader.runRounds();
       this.#assess();
     }
@@ -231,7 +246,8 @@ export class EditedDomain {
         this.gateways.delete(name);
       }
     }
-    for (const each of wanted) if (!this.gateways.has(gatewayName(each))) this.startGateway(each.node, each.replica);
+    const isDue = (name) => !this.gateways.has(name) && !this.#crashed.has(name);
+    for (const each of wanted) if (isDue(gatewayName(each))) this.startGateway(each.node, each.replica);
   }
 
   #assess() {

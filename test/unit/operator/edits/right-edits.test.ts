@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { Branch } from "../../../../simulator/branch/branch.ts";
 import { dlswLink, hotStandby, link, snaNode } from "../../../support/samples/resources.ts";
 import { addController, GATEWAY_MAC, ROUTER, withDownstream } from "../../../support/virtual/branches.ts";
@@ -241,4 +241,98 @@ test("a dynamic LU that the host has defined is defined anew under its new name,
   domain.edit(...fleet());
   await domain.settle();
   for (const name of [old, "T000012"]) await logsOnAs(name);
+});
+
+test.each([
+  ["maxReplicas is lowered with it", { maxReplicas: 2 }, { replicas: 1, maxReplicas: 1 }],
+  ["it is from over ten replicas", { replicas: 11 }, { replicas: 2 }],
+])("a scale-in drains though %s", async (_, before, after) => {
+  const { domain } = await busyDomain(fleet({ node: before }), { strict: false });
+  const user = await domain.session({ name: domain.gateways.size > 2 ? "T100009" : "T010009" });
+  domain.edit(...fleet({ node: after }));
+  await domain.pass(DEADLINE_MS - 4000);
+  user.echo("STILL HERE");
+  await domain.until(() => domain.gateways.size === after.replicas);
+  await domain.settle();
+  const { spec } = domain.compiled.inForce.find(({ resource }) => resource.kind === "SnaNode").resource;
+  expect(spec.maxReplicas).toBe(after.maxReplicas);
+});
+
+test("a replica's PU that is made to exist once stays where its users are", async () => {
+  const terms = { name: "TPU00{pu:1}", nodeId: "05D2000{pu:1}", luName: "T00{pu:1}{address:3}" };
+  const { domain, expectService } = await edited({}, { terms });
+  await domain.pass(5000);
+  await expectService();
+});
+
+test("a PU whose HotStandby is deleted while it is on another node drains there, and then goes home", async () => {
+  const { domain, users, expectService } = await busyDomain(
+    fleet({ ...withWest, more: [WEST, hotStandby({ backup: "west" })] }),
+    { strict: false },
+  );
+  const isUpAt = (node) => (each) =>
+    each.node === node && each.report.pus.some(({ name, state }) => name === "TELLERPU" && state === "up");
+  await domain.leader.order({ action: "switchover", standby: "tellers", force: true });
+  await domain.until(() => domain.reports().some(isUpAt("west")));
+  users.splice(0, 2, await domain.session({ name: "TELLR001" }));
+  expect(forecastOf(domain, fleet(withWest)).changes).toMatchObject([{ effects: [{ effect: "drain", sessions: 1 }] }]);
+  domain.edit(...fleet(withWest));
+  await domain.pass(DEADLINE_MS - 10_000);
+  await expectService();
+  expect(domain.statusOf("SnaNode/west").draining).toMatchObject([
+    { edit: "LuPool/tellers without HotStandby/tellers" },
+  ]);
+  users.shift().close();
+  await domain.until(() => domain.reports().some(isUpAt("east")), 5000);
+  await domain.settle();
+  await expectService();
+});
+
+describe("a controller in session", () => {
+  const defined = (fields = {}, rest = {}) => {
+    const controller = { name: "BRANCH1", nodeId: "01700001", lus: [{ addresses: 2, pool: "terms" }], ...fields };
+    return fleet({ node: { replicas: 1, ...withDownstream({ controllers: [controller], ...rest }) } });
+  };
+
+  async function connected() {
+    const { domain } = await busyDomain(defined());
+    const gateway = domain.gateways.get("east-0");
+    const { device } = addController(new Branch(domain.world.environment(ROUTER), [gateway.address], GATEWAY_MAC));
+    await domain.until(() => device.inSession);
+    const first = gateway.downstream.named("BRANCH1");
+    return { domain, device, stays: () => gateway.downstream.named("BRANCH1") === first && device.inSession };
+  }
+
+  test.each([
+    ["more LUs", defined({ lus: [{ addresses: "2-3", pool: "terms" }] })],
+    ["a wrong node id", defined({ nodeId: "01700009" })],
+    ["a wrong MAC address to call", defined({}, { mac: "400037450009" })],
+  ])("keeps its old definition until the deadline, after %s", async (_, manifests) => {
+    const { domain, stays } = await connected();
+    expect(forecastOf(domain, manifests).changes[0].effects).toMatchObject([{ effect: "drain", sessions: 1 }]);
+    domain.edit(...manifests);
+    await domain.pass(DEADLINE_MS - 2000);
+    expect(stays()).toBe(true);
+    expect(domain.statusOf("SnaNode/east").draining).toMatchObject([
+      { edit: "SnaNode/east spec.downstream", users: ["controller BRANCH1"] },
+    ]);
+    await domain.until(() => !stays(), 3000);
+  });
+
+  test("stays for good if the edit is undone", async () => {
+    const { domain, stays } = await connected();
+    domain.edit(...defined({ nodeId: "01700009" }));
+    await domain.pass(5000);
+    domain.edit(...defined());
+    await domain.pass(DEADLINE_MS);
+    expect(stays()).toBe(true);
+  });
+
+  test("is disconnected at once if its own MAC address is barred", async () => {
+    const { domain, stays } = await connected();
+    const barred = defined({ mac: "400000000009" });
+    expect(forecastOf(domain, barred).changes[0].effects).toMatchObject([{ effect: "end", sessions: 1 }]);
+    domain.edit(...barred);
+    expect(stays()).toBe(false);
+  });
 });

@@ -50,6 +50,12 @@ const WRONG = [
     /^spec\.links\[0\]\.activation: .*no link to the host would stay up/,
   ],
   [
+    "the only link left to an operator",
+    { node: { links: [{ ...HOSTA, activation: "Operator" }] } },
+    "SnaNode/east",
+    /^spec\.links\[0\]\.activation: .*no link to the host would stay up/,
+  ],
+  [
     "the only link left to partners",
     { node: { links: [], inboundLinks: { from: ["192.0.2.0/24"] } } },
     "SnaNode/east",
