@@ -3,10 +3,11 @@ import type { Resource } from "../../crds/kinds/kinds.ts";
 import type { ServedRecord } from "../../operator/admin/record-route.ts";
 import type { DomainConfig } from "../../protocol/domain-config.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
+import { type GatewayId, gatewayName } from "../../protocol/placement.ts";
 
 export interface Effect {
-  /** `end` gives its sessions no time. `rename` and `note` concern no session. */
-  effect: "refuse" | "try" | "restart" | "drain" | "end" | "rename" | "note";
+  /** `end` gives its sessions no time. `rename`, `warn` and `note` concern no session. */
+  effect: "refuse" | "try" | "restart" | "drain" | "end" | "rename" | "warn" | "note";
   text: string;
   /** The sessions that it concerns, by gateway. */
   at?: Map<string, number>;
@@ -26,3 +27,11 @@ export interface Comparison extends Pick<ServedRecord, "image" | "lusInUse"> {
 
 export const untilDeadline = ({ before, after }: Comparison, node: string) =>
   `for up to ${(after.fleets?.[node] ?? before.fleets?.[node])?.drainSeconds ?? 0} s`;
+
+export function sessionsAt(
+  { gateways }: Comparison,
+  isConcerned: (gateway: GatewayId) => boolean,
+  count = (report: GatewayReport) => report.sessions ?? 0,
+) {
+  return new Map(gateways.filter(isConcerned).map((each) => [gatewayName(each), each.report ? count(each.report) : 0]));
+}

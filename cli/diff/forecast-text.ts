@@ -4,7 +4,7 @@ import { listFields } from "../../operator/compile/held-edits.ts";
 import { counted } from "../shell/output.ts";
 import type { Change, Forecast } from "./forecast.ts";
 
-const ACTIONS = { create: "is new", edit: "is edited", delete: "is deleted" };
+const ACTIONS = { create: "is new", edit: "is edited", delete: "is deleted", affect: "is affected" };
 
 const sessionsIn = (count: number, atMost?: boolean) =>
   `${atMost && count > 0 ? "up to " : ""}${counted(count, "session")}`;

@@ -14,12 +14,14 @@ import { restoreState } from "../../operator/compile/state.ts";
 import type { Edit } from "../../protocol/edits.ts";
 import { gatewayName } from "../../protocol/placement.ts";
 import type { Comparison, Effect } from "./effect.ts";
+import { newWarnings } from "./logon-effects.ts";
 import { effectsOnLus } from "./lu-effects.ts";
 import { effectsOf } from "./resource-effects.ts";
 
 export interface Change {
   resource: string;
-  action: "create" | "edit" | "delete";
+  /** `affect`: it is as it was, and another's change bears on it. */
+  action: "create" | "edit" | "delete" | "affect";
   /** The fields that differ from what is in force. */
   fields: string[];
   effects: (Omit<Effect, "at"> & { sessions?: number })[];
@@ -110,6 +112,7 @@ export function forecast(
   const [running, wanted] = [byKey(inForce, live), byKey(outcome.inForce, written)];
   const comparison = { before, after: outcome.config, gateways, image, lusInUse, running, wanted };
   const onLus = Map.groupBy(effectsOnLus(comparison), ([resource]) => resource);
+  const warnings = newWarnings(comparison, resources, now);
 
   const all: Effect[] = [];
   const changes = [...new Set([...live, ...given])].sort().flatMap((resource): Change[] => {
@@ -126,12 +129,15 @@ export function forecast(
       ...(edit ? [trialOf(edit, before.edits ?? [])] : []),
       ...effectsOf(old, fresh, comparison),
       ...(onLus.get(resource) ?? []).map(([, effect]) => effect),
+      ...(warnings.get(resource) ?? []),
     ];
     const action = !live.has(resource) ? "create" : written.has(resource) ? "edit" : "delete";
     if (action === "edit" && fields.length + effects.length === 0 && !old === !fresh) return [];
+    const isAffected =
+      action === "edit" && old && fields.length === 0 && effects.every(({ effect }) => effect === "warn");
     all.push(...effects);
     const shown = effects.map(({ at, ...effect }) => ({ ...effect, sessions: at && total(at.values()) }));
-    return [{ resource, action, fields, effects: shown }];
+    return [{ resource, action: isAffected ? "affect" : action, fields, effects: shown }];
   });
   return {
     changes,

@@ -25,15 +25,17 @@ function definitionsAt(config: DomainConfig, gateway: GatewayId) {
 export function* effectsOnLus(comparison: Comparison): Iterable<[resource: string, Effect]> {
   const { before, after, gateways, lusInUse } = comparison;
   const byGateway = Map.groupBy(lusInUse, ({ gateway }) => gateway);
-  const withNewPools = { ...before, pools: after.pools, placements: after.placements };
+  const withNewNodes = { ...before, nodes: after.nodes };
   const found = new Map<string, { node: string; pus: Set<string>; at: Map<string, number> }>();
   for (const gateway of gateways) {
     const name = gatewayName(gateway);
-    const [old, fresh, ofPools] = [before, after, withNewPools].map((config) => definitionsAt(config, gateway));
+    const [old, fresh, ofNodes] = [before, after, withNewNodes].map((config) => definitionsAt(config, gateway));
+    // A gateway that goes at once is an effect of its own.
+    if (gateway.replica >= (after.fleets?.[gateway.node]?.size ?? Number.POSITIVE_INFINITY)) continue;
     for (const { pool, pu, address } of byGateway.get(name) ?? []) {
       const was = old?.(pu, address);
       if (!was || was === fresh?.(pu, address)) continue;
-      const cause = was === ofPools?.(pu, address) ? resourceKey("SnaNode", gateway.node) : causeOf(pool, comparison);
+      const cause = was === ofNodes?.(pu, address) ? causeOf(pool, comparison) : resourceKey("SnaNode", gateway.node);
       const entry = found.get(cause) ?? { node: gateway.node, pus: new Set<string>(), at: new Map<string, number>() };
       entry.pus.add(pu);
       entry.at.set(name, (entry.at.get(name) ?? 0) + 1);
@@ -42,8 +44,7 @@ export function* effectsOnLus(comparison: Comparison): Iterable<[resource: strin
   }
   for (const [cause, { node, pus, at }] of found) {
     const names = [...[...pus].sort().slice(0, NAMED), ...(pus.size > NAMED ? ["..."] : [])].join(", ");
-    if (cause.startsWith("HotStandby/")) yield [cause, { effect: "end", text: `PU ${names} moves at once`, at }];
-    else yield [cause, { effect: "drain", text: `LUs of PU ${names} stay ${untilDeadline(comparison, node)}`, at }];
+    yield [cause, { effect: "drain", text: `LUs of PU ${names} stay ${untilDeadline(comparison, node)}`, at }];
   }
 }
 

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { ofKind, type Resource } from "../../crds/kinds/kinds.ts";
 import type { LuPool } from "../../crds/kinds/lu-pool.ts";
+import { type BridgedLu, bridgedLus } from "../../crds/kinds/lu0-bridge.ts";
 import type { SnaNode } from "../../crds/kinds/sna-node.ts";
 import { podTemplate, VERSION_ANNOTATION } from "../../operator/children/gateway-pod.ts";
 import { editedFields, entryPredecessors } from "../../operator/compile/edited-fields.ts";
@@ -12,18 +13,11 @@ import { deletionOf } from "../../protocol/deletions.ts";
 import { cpIdentityOf } from "../../protocol/domain-config.ts";
 import { Tag } from "../../protocol/edits.ts";
 import type { GatewayReport } from "../../protocol/messages.ts";
-import { type GatewayId, gatewayName } from "../../protocol/placement.ts";
 import { counted } from "../shell/output.ts";
-import { type Comparison, type Effect, untilDeadline } from "./effect.ts";
+import { effectsOnCallers } from "./caller-effects.ts";
+import { type Comparison, type Effect, sessionsAt, untilDeadline } from "./effect.ts";
+import { effectsOnLogons } from "./logon-effects.ts";
 import { renames } from "./lu-effects.ts";
-
-function sessionsAt(
-  { gateways }: Comparison,
-  isConcerned: (gateway: GatewayId) => boolean,
-  count = (report: GatewayReport) => report.sessions ?? 0,
-) {
-  return new Map(gateways.filter(isConcerned).map((each) => [gatewayName(each), each.report ? count(each.report) : 0]));
-}
 
 /** What a gateway cannot change while it runs: its pod, or in standalone mode its identity. */
 function versionOf(resource: SnaNode, image: string | undefined) {
@@ -48,8 +42,24 @@ function* ofNode(old: SnaNode, fresh: SnaNode | undefined, comparison: Compariso
   }
   const [had = 0, has = 0] = [before, after].map(({ fleets }) => fleets?.[name]?.wanted);
   if (has > had) yield { effect: "note", text: `${counted(has - had, "gateway")} will start` };
-  if (has < had) {
-    yield { effect: "drain", text: `${counted(had - has, "gateway")} will go, and may stay ${limit}`, at: within(has) };
+  const [size = 0, room = 0] = [before, after].map(({ fleets }) => fleets?.[name]?.size);
+  if (room < size) {
+    yield {
+      effect: "end",
+      text: `the new names leave no room for ${counted(size - room, "gateway")}`,
+      at: within(room),
+    };
+  }
+  if (has < Math.min(had, room)) {
+    const text = `${counted(Math.min(had, room) - has, "gateway")} will go, and may stay ${limit}`;
+    yield { effect: "drain", text, at: within(has, room) };
+  }
+  if (fresh.spec.drain.deadlineSeconds < old.spec.drain.deadlineSeconds) {
+    const draining = ({ drain, sessions = 0, retiring = [], deletions = [], leavingPools = [] }: GatewayReport) =>
+      drain || retiring.length + deletions.length + leavingPools.length > 0 ? sessions : 0;
+    const at = sessionsAt(comparison, ({ node }) => node === name, draining);
+    const text = `the drains that are under way last ${limit} from their start`;
+    if ([...at.values()].some(Boolean)) yield { effect: "drain", text, at, atMost: true };
   }
   const staying = Math.min(had, has);
   if (staying > 0 && versionOf(old, image) !== versionOf(fresh, image)) {
@@ -64,11 +74,7 @@ function* ofNode(old: SnaNode, fresh: SnaNode | undefined, comparison: Compariso
     const text = `${fields}: old links stay ${limit}. A session that HPR can move to another link goes on`;
     yield { effect: "drain", text, at: within(0), atMost: true };
   }
-  if (old.spec.downstream && !isDeepStrictEqual(old.spec.downstream, fresh.spec.downstream)) {
-    const count = ({ controllers = [] }: GatewayReport) => controllers.reduce((sum, each) => sum + each.sessions, 0);
-    const at = sessionsAt(comparison, ({ node }) => node === name, count);
-    yield { effect: "end", text: "a controller whose definition changes must call again", at, atMost: true };
-  }
+  yield* effectsOnCallers(old, fresh, comparison);
 }
 
 function ofPool(old: LuPool, fresh: LuPool): Iterable<Effect> {
@@ -84,15 +90,35 @@ function ofPool(old: LuPool, fresh: LuPool): Iterable<Effect> {
   return renames(poolConfig(old), poolConfig(fresh), keepsPattern);
 }
 
+/** Why an edit would disconnect some of the clients that its ports still admit. */
+function* endsOf(old: ServedResource, fresh: ServedResource): Iterable<string> {
+  const idleLimit = ({ spec }: ServedResource) =>
+    ("idleTimeoutSeconds" in spec && spec.idleTimeoutSeconds) || Number.POSITIVE_INFINITY;
+  if (idleLimit(fresh) < idleLimit(old)) yield `clients that have been idle for ${idleLimit(fresh)} s are disconnected`;
+  if (old.kind === "CicsDestination" && fresh.kind === old.kind && old.spec.port !== fresh.spec.port)
+    yield "the old port's clients may be disconnected";
+  if (old.kind !== "Lu0Bridge" || fresh.kind !== old.kind) return;
+  const kept = new Set(bridgedLus(fresh.spec).map(placeOf));
+  if (!isDeepStrictEqual(old.spec.connect, fresh.spec.connect)) yield "the bridge leaves its program";
+  else if (bridgedLus(old.spec).some((lu) => !kept.has(placeOf(lu))))
+    yield "devices that are removed or redefined are closed";
+}
+
+const placeOf = ({ id, pu, controller, address }: BridgedLu) => `${id} ${pu} ${controller} ${address}`;
+
 function* ofServed(old: ServedResource, fresh: Resource | undefined, comparison: Comparison): Iterable<Effect> {
   const { name } = old.metadata;
   const count = ({ listeners }: GatewayReport) => listeners.find((each) => each.name === name)?.sessions ?? 0;
   const left = old.spec.nodes.filter((node) => !isServed(fresh) || !fresh.spec.nodes.includes(node));
   const at = sessionsAt(comparison, ({ node }) => left.includes(node), count);
+  const everywhere = sessionsAt(comparison, () => true, count);
   const rulesOf = (resource: ServedResource) => portsOf(resource).map(({ fields }) => [fields.from, fields.subjects]);
   if (isServed(fresh) && !isDeepStrictEqual(rulesOf(old), rulesOf(fresh)) && rulesOf(fresh).flat().some(Boolean)) {
-    const everywhere = sessionsAt(comparison, () => true, count);
     yield { effect: "end", text: "clients that from or subjects bars are disconnected", at: everywhere, atMost: true };
+  }
+  if (isServed(fresh)) {
+    for (const text of endsOf(old, fresh)) yield { effect: "end", text, at: everywhere, atMost: true };
+    yield* effectsOnLogons(old, fresh, comparison);
   }
   const { successor } = deletionOf(comparison.after, old.kind, name) ?? {};
   if (successor) yield { effect: "note", text: `it counts as renamed to ${successor}, so its clients stay` };
