@@ -2,7 +2,7 @@
 
 import { type Bind, encodeBind } from "../formats/bind.ts";
 import { bytes, fromHex } from "../formats/bytes.ts";
-import { Command, isWrite, NEW_LINE, Order, Wcc } from "../formats/data-stream.ts";
+import { Command, isWrite, MoreOrders, NEW_LINE, Order, Wcc } from "../formats/data-stream.ts";
 import { toEbcdic } from "../formats/ebcdic.ts";
 
 export const RESTORE_KEYBOARD = bytes(Command.Write, Wcc.RestoreKeyboard);
@@ -22,9 +22,11 @@ export const SSCP_BIND_IMAGE = encodeBind({
 /** A BIND as a client gets it: without control vectors, which belong to the network. */
 export const bindImage = (bind: Bind): Buffer => encodeBind({ ...bind, vectors: [] });
 
+const LAYOUT_ORDERS = [Order.SetAddress, Order.StartField, MoreOrders.Field, MoreOrders.RepeatTo];
+
 /** Whether an SSCP's message is 3270 data and not SCS. Its first byte cannot tell: some digits are write commands. */
 export function is3270Data(message: Buffer): boolean {
-  const hasOrder = message.includes(Order.SetAddress) || message.includes(Order.StartField);
+  const hasOrder = LAYOUT_ORDERS.some((order) => message.includes(order));
   return isWrite(message) && (hasOrder || message.length === 2);
 }
 

@@ -11,21 +11,12 @@
 // as modified, and of a screen with fields an attention key sends no others. `lines` never shows a hidden field.
 
 import { bytes } from "../formats/bytes.ts";
-import { Aid, Command, Order, setAddress } from "../formats/data-stream.ts";
+import { Aid, Command, MoreOrders, Order, setAddress } from "../formats/data-stream.ts";
 import { fromEbcdic, toEbcdic } from "../formats/ebcdic.ts";
 
 export const COLUMNS = 80;
 const SIZE = 24 * COLUMNS;
 const Bit = { Protected: 0x20, Hidden: 0x0c, Modified: 0x01, ResetModified: 0x01, RestoreKeyboard: 0x02 };
-const MoreOrders = {
-  Tab: 0x05,
-  Escape: 0x08,
-  EraseTo: 0x12,
-  SetAttribute: 0x28,
-  Field: 0x29,
-  Modify: 0x2c,
-  RepeatTo: 0x3c,
-};
 const BASIC_ATTRIBUTE = 0xc0;
 const NULL_QUERY_REPLY = bytes(Aid.StructuredField, 0, 4, 0x81, 0xff);
 

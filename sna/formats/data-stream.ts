@@ -13,6 +13,15 @@ export const Command = {
   EraseAllUnprotected: 0x6f,
 } as const;
 export const Order = { SetAddress: 0x11, InsertCursor: 0x13, StartField: 0x1d } as const;
+export const MoreOrders = {
+  Tab: 0x05,
+  Escape: 0x08,
+  EraseTo: 0x12,
+  SetAttribute: 0x28,
+  Field: 0x29,
+  Modify: 0x2c,
+  RepeatTo: 0x3c,
+};
 export const Aid = {
   None: 0x60,
   ReadPartition: 0x61,

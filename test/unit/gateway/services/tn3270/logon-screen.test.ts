@@ -219,3 +219,20 @@ describe("a client with BIND-IMAGE", () => {
     expect(type("ECHO")).toContain("ECHO READY");
   });
 });
+
+test("a line that is far too long is refused, and does not scroll the logon screen away", () => {
+  const { client, world, screen } = connect({ extended: false });
+  client.send("3270", bytes(0x7d, 0x40, 0x40, Buffer.alloc(100_000, 0xc1)));
+  world.run(50);
+  expect(screen.lines.join("\n")).toMatch(/LOGON APPLID.*TOO LONG/s);
+});
+
+test.each([
+  ["an extended field", "f5c32901c0e0c1"],
+  ["a repeated character", "f5c33cc15060c1"],
+])("a logon screen of 3270 data whose only order is %s is not taken for text", (_order, data) => {
+  const { client, world, lu } = connect({ extended: false });
+  lu.pu.flow.request(lu.address, CHARACTER_CODED, fromHex(data));
+  world.run(50);
+  expect(client.records.at(-1).data.toString("hex")).toBe(data);
+});
