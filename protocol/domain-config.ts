@@ -216,8 +216,8 @@ export const domainConfigSchema = z.object({
   standbys: z.array(standbySchema).optional(),
   /** By node. */
   fleets: z.record(z.string(), fleetSchema).optional(),
-  /** Removed, and kept for their users alone. `since` is by the leader's clock. */
-  leavingPools: z.array(pool.extend({ since: z.number().optional() })).optional(),
+  /** Removed, and kept for their users alone. `since` is by the leader's clock. `spec` is the one that was in force. */
+  leavingPools: z.array(pool.extend({ since: z.number().optional(), spec: z.unknown().optional() })).optional(),
   frontends: z.array(storedService).optional(),
   deletions: z.array(deletionSchema).optional(),
   // edits.ts describes these three.

@@ -4,6 +4,8 @@
 // and listeners that name it stay in force. A deleted served resource keeps its stored form, its pod ports and its
 // credentials, and claims nothing. Either gets an entry in `deletions`, and goes once the leader has ended that.
 //
+// A deleted LuPool is among `leavingPools` (fleets.ts), where it keeps its spec so that its return counts as an edit.
+//
 // A resource that takes a deleted one's place under another name is its successor:
 // - A served resource's clients then have no deadline.
 // - Two SnaNodes cannot have one CP name. So the old one serves on, and the new one waits for it to end.
@@ -39,6 +41,12 @@ const claimName = ({ role, name }: ServedClaim) => `${role} ${name}`;
 export function deletedResources(config: DomainConfig | undefined): Resource[] {
   return (config?.deletions ?? []).flatMap(({ kind, name, spec }) =>
     isKind(kind) ? (parseSpec({ kind, metadata: { name }, spec }).resource ?? []) : [],
+  );
+}
+
+function leavingPoolsOf(config: DomainConfig | undefined): Resource[] {
+  return (config?.leavingPools ?? []).flatMap(({ name, spec }) =>
+    spec ? (parseSpec({ kind: "LuPool", metadata: { name }, spec }).resource ?? []) : [],
   );
 }
 
@@ -83,7 +91,7 @@ interface Rivals extends Pick<Deletion, "successor" | "yieldsService"> {
 export class Deletions {
   /** The resources to compile: those that are wanted, and the deleted SnaNodes. */
   readonly resources: UncheckedResource[];
-  /** The versions in force. A SnaNode that is applied again counts as an edit of what it was before its deletion. */
+  /** The versions in force. A SnaNode or LuPool that is applied again while it drains counts as an edit of what it was. */
   readonly inForce: InForce[];
   readonly #input: CompileInput;
   /** By `resourceKey`: each earlier resource's last version, whether it was in force or already deleted. */
@@ -101,6 +109,8 @@ export class Deletions {
       const resource = wanted.has(keyOf(each.resource)) ? this.#earlier.get(keyOf(each.resource)) : undefined;
       return resource && resource !== each.resource ? { resource, since: (config?.revision ?? 0) + 1 } : each;
     });
+    for (const resource of leavingPoolsOf(config))
+      if (wanted.has(keyOf(resource))) this.inForce.push({ resource, since: (config?.revision ?? 0) + 1 });
     const newNodes = ofKind(resources, "SnaNode").filter((each) => !this.#earlier.has(keyOf(each)));
     for (const node of draining ? ofKind(this.#earlier.values(), "SnaNode") : []) {
       const { kind, metadata, spec } = node;
@@ -117,6 +127,7 @@ export class Deletions {
   addTo(config: DomainConfig, admitted: Resource[]): DomainConfig {
     const { draining, previous: { config: earlier } = {} } = this.#input;
     if (!draining || !earlier) return config;
+    this.#addSpecsTo(config, admitted);
     const entryFor = (facts: Omit<Deletion, "revision">): Deletion => {
       const before = deletionOf(earlier, facts.kind, facts.name);
       // A resource that loses its successor gets the whole of a deadline.
@@ -182,6 +193,16 @@ export class Deletions {
         if (each.spec.nodes.includes(name)) add(each, "nodes", each.spec.nodes.indexOf(name));
       }
     }
+  }
+
+  /** Gives each pool that has just left its spec, where the record has room. */
+  #addSpecsTo(config: DomainConfig, admitted: Resource[]): void {
+    const fresh = (config.leavingPools ?? []).flatMap((pool) => {
+      const { spec } = this.#earlier.get(resourceKey("LuPool", pool.name)) ?? {};
+      return spec ? { pool, spec } : [];
+    });
+    if (fresh.length === 0 || jsonBytes(config, admitted, fresh) > MAX_RECORD_BYTES) return;
+    for (const { pool, spec } of fresh) pool.spec = JSON.parse(JSON.stringify(spec));
   }
 
   #rivalsOf(old: ServedResource, served: ServedResource[], before: Deletion | undefined): Rivals {

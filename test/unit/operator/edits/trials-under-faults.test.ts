@@ -4,6 +4,7 @@ import { FIRST_RETRY_MS } from "../../../../operator/edits/edit-controller.ts";
 import { hotStandby, link, luPool, snaNode } from "../../../support/samples/resources.ts";
 import { EditedDomain } from "../../../support/virtual/edited-domain.ts";
 import { busyDomain, fleet, vtamFor } from "../../../support/virtual/edited-examples.ts";
+import { seededRandom } from "../../../support/virtual/world.ts";
 
 const HOSTA = link("HOSTA", "snafleet-simulator");
 const TYPO = { dlur: { server: "NETA.VTAMB" } };
@@ -114,6 +115,34 @@ test("an edit of LUs is not let through by their PU's being down, and goes throu
   await domain.until(() => !domain.config.edits, 2 * FIRST_RETRY_MS);
 });
 
+test.each([
+  ["SnaNode/east", { node: TYPO }],
+  ["LuPool/tellers", { tellers: { nodeId: "05D30009" } }],
+])("%s, deleted in mid-trial and made again, is still held back", async (key, edit) => {
+  const { domain, expectService } = await busyDomain();
+  const before = running(domain);
+  domain.edit(...fleet(edit));
+  await domain.pass(1000);
+  domain.edit(...fleet(edit).filter(({ kind, metadata }) => `${kind}/${metadata.name}` !== key));
+  await domain.pass(2000);
+  domain.edit(...fleet(edit));
+  await domain.heldBack(key);
+  expect(running(domain)).toEqual(before);
+  await expectService();
+});
+
+test("a wrong edit is held back through a scale-out and a drain in mid-trial, and a right one is taken", async () => {
+  const { domain } = await busyDomain(fleet(), { strict: false });
+  const edit = { tellers: { dlurServer: "NETA.VTAMA" }, node: { links: [link("HOSTA", "10.9.9.9")] } };
+  domain.edit(...fleet(edit));
+  await domain.leader.order({ action: "drain", gateway: holderOf(domain), deadlineSeconds: 0 });
+  await domain.pass(500);
+  domain.edit(...fleet({ ...edit, node: { ...edit.node, replicas: 3 } }));
+  await domain.heldBack("SnaNode/east");
+  await domain.until(() => domain.config.pools[0].pus[0].dlurServer);
+  expect(domain.config.nodes[0].links[0].enterpriseExtender.host).toBe("snafleet-simulator");
+});
+
 test("one node's passing without its old link says nothing of another's", async () => {
   const of = (eastHost, westHost) => {
     const identity = { cpName: "WEST{replica:2}", nodeId: "05D110{replica:2}", replicas: 1 };
@@ -137,3 +166,38 @@ test("one node's passing without its old link says nothing of another's", async 
   await domain.until(() => domain.config.edits.length === 1);
   await expectService();
 });
+
+const WRONG = [
+  { node: TYPO },
+  { node: { links: [link("HOSTA", "10.9.9.9")] } },
+  { tellers: { nodeId: "05D30009" } },
+  { tellers: { addresses: "101-120" } },
+  { tellers: { luName: "TELER{address:3}" } },
+  { terms: { nodeId: "05D29{replica:2}{pu:1}" } },
+  { termsPool: { definition: "Static" } },
+];
+
+test.each([...Array(14).keys()])(
+  "seed %i: no crash, restart, switchover or new leader lets a wrong edit in",
+  async (seed) => {
+    const random = seededRandom(seed + 1);
+    const more = [hotStandby()];
+    const { domain } = await busyDomain(fleet({ more }), { seed: seed + 1 });
+    const before = running(domain);
+    domain.edit(...fleet({ ...WRONG[seed % WRONG.length], more }));
+    for (let step = 0; step < 12; step++) {
+      const replica = random.below(2);
+      const order = { action: random.pick(["switchover", "failback"]), standby: "tellers", force: true };
+      await random.pick([
+        () => domain.gateways.has(`east-${replica}`) && domain.crash(`east-${replica}`),
+        () => domain.startGateway("east", replica),
+        () => domain.startGateway("east", replica),
+        // An order that cannot be carried out just now is refused.
+        () => domain.leader.order(order).catch(() => {}),
+        () => domain.elect(),
+      ])();
+      await domain.pass(random.pick([250, 1000, 7000, 20_000]));
+      expect(running(domain)).toEqual(before);
+    }
+  },
+);

@@ -326,7 +326,7 @@ test("an edit waits for a gateway that cannot try it, and says so", async () => 
   expect(domain.config.pools[0].pus[0].link).toBe("HOSTA");
 });
 
-test("a record with an edit that is held, one on trial and one that drains opens whole", () => {
+test("a record with an edit that is held, one on trial, one that drains and a deleted pool opens whole", () => {
   const text = readFileSync(`${import.meta.dirname}/stored-edits.json`, "utf8");
   const { config } = restoreState({ config: text });
   expect(config).toEqual(JSON.parse(text));
