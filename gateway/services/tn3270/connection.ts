@@ -3,22 +3,24 @@
 import type { Client } from "../../../io/client.ts";
 import type { Stream, StreamUser } from "../../../io/stream.ts";
 import type { ListenerConfig } from "../../../protocol/domain-config.ts";
-import { bytes, EMPTY } from "../../../sna/formats/bytes.ts";
+import { EMPTY } from "../../../sna/formats/bytes.ts";
 import type { Failure } from "../../../sna/formats/sense.ts";
 import type { Applicant } from "../../admission/applicant.ts";
 import type { Policy } from "../../admission/policy.ts";
 import type { PooledLu } from "../../pools/lu-group.ts";
 import { type LuRefusal, type LuRequest, refusal } from "../../pools/lu-request.ts";
-import { DataType, Feature, HEADER_LENGTH, Option, Respond, Telnet } from "../../telnet/codes.ts";
-import { encodeCommand, encodeRecord, ProtocolError, type TelnetHandler, TelnetParser } from "../../telnet/telnet.ts";
+import { Option, Respond, Telnet } from "../../telnet/codes.ts";
+import { encodeCommand, ProtocolError, type TelnetHandler, TelnetParser } from "../../telnet/telnet.ts";
 import { Watchdog, type Watched } from "../../telnet/watchdog.ts";
 import type { ServiceContext } from "../service.ts";
+import { deliverRecord } from "./client-records.ts";
 import { Display } from "./display.ts";
 import { LIMITS } from "./limits.ts";
 import type { Tn3270Metrics } from "./metrics.ts";
 import { type Agreement, type Negotiated, Negotiation, type NegotiationUser } from "./negotiation.ts";
 import { Outbox, type OutboxUser } from "./outbox.ts";
 import { Printer } from "./printer.ts";
+import { RefusalRecord } from "./refusal-record.ts";
 import { relay } from "./relay.ts";
 import type { Terminal, Tn3270Device } from "./terminal.ts";
 
@@ -39,8 +41,7 @@ export class Tn3270Connection
   readonly watchdog: Watchdog;
   /** Another gateway accepted the client, and counts it. */
   readonly handedOn: boolean;
-  /** The last refusal, so that a client that asks again in plain TN3270 is told the same, and it is logged once. */
-  #lastRefusal?: { refusal: LuRefusal; request?: LuRequest; noted: boolean };
+  #lastRefusal?: RefusalRecord;
   #phase: "negotiating" | "admitting" | "established" | "relayed" | "closed" = "negotiating";
   readonly #parser = new TelnetParser(this);
   readonly #outbox: Outbox;
@@ -152,20 +153,8 @@ export class Tn3270Connection
     const device = this.#device;
     if (!device || record.length === 0) return;
     this.watchdog.activeAt = this.watchdog.heardAt;
-    if (!this.agreement.extended) {
-      device.input(DataType.Data3270, record);
-      return;
-    }
-    const type = record[0] ?? 0;
-    if (record.length < HEADER_LENGTH) throw new ProtocolError("a record is shorter than the TN3270E header");
-    if (type > DataType.PrintEoj) throw new ProtocolError(`${type} is not a TN3270E data type`);
-    if (type === DataType.Response)
-      device.response(record.readUInt16BE(3), record[2] !== 0, record[HEADER_LENGTH] ?? 0);
-    else device.input(type, record.subarray(HEADER_LENGTH));
-    const mayAsk = type === DataType.Data3270 || type === DataType.ScsData;
-    if (mayAsk && record[2] === Respond.Always && this.agreement.features.includes(Feature.Responses)) {
-      this.write(encodeRecord(bytes(DataType.Response, 0, 0, record.subarray(3, HEADER_LENGTH)), bytes(0)));
-    }
+    const response = deliverRecord(record, device, this.agreement);
+    if (response) this.write(response);
   }
 
   command(code: number): void {
@@ -197,8 +186,7 @@ export class Tn3270Connection
     const earlier = this.#lastRefusal;
     this.awaitLu(request);
     // A client that falls back to plain TN3270 asks the same again, and is told the same, now in words.
-    const asksAgain = earlier?.request && (earlier.request.associate || earlier.request.name === request.name);
-    if (earlier && asksAgain && !this.negotiation.state.extended) this.refuse(earlier.refusal);
+    if (earlier?.answers(request) && !this.negotiation.state.extended) this.refuse(earlier.refusal);
     else this.owner.context.admission.admit(this, request);
   }
 
@@ -246,7 +234,7 @@ export class Tn3270Connection
 
   /** Turns down an offered connection in silence. The gateway that offered it has the client, and will tell it. */
   decline(): void {
-    this.#lastRefusal = { refusal: { kind: "absent", text: "" }, noted: true };
+    this.#lastRefusal = RefusalRecord.declined();
     this.close("it was not taken");
   }
 
@@ -259,7 +247,8 @@ export class Tn3270Connection
         `refused: ${refusal.text}`,
       );
     }
-    this.#lastRefusal = { refusal, request: this.#request, noted: repeated?.noted ?? false };
+    this.#lastRefusal = repeated ?? new RefusalRecord(refusal);
+    this.#lastRefusal.request = this.#request;
     // An emulator with a list of LUs asks for the next at once. If it gets one, its user was not refused.
     if (repeated) this.#noteRefusal();
     else this.watchdog.set("next request", LIMITS.nextRequestSeconds * 1000, () => this.#noteRefusal());
@@ -399,10 +388,7 @@ export class Tn3270Connection
   // What the doctor is told
 
   #noteRefusal(): void {
-    const last = this.#lastRefusal;
-    if (!last || last.noted) return;
-    last.noted = true;
-    this.owner.context.noteRefusal(this.listener.name, this.client, last.refusal.kind, last.refusal.text);
+    this.#lastRefusal?.note(this.owner.context, this.listener.name, this.client);
   }
 
   /** A caller that has spoken no Telnet is no user, and one that was refused has failed for that reason. */
