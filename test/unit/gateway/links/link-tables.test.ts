@@ -57,6 +57,7 @@ describe("code that names a link type", () => {
     // Downstream controllers, real or simulated, call through DLSw alone.
     ["crds/kinds/sna-node.ts", "dlsw"],
     ["gateway/downstream/downstream.ts", "dlsw"],
+    ["cli/diff/caller-effects.ts", "dlsw"],
     ["simulator/branch/", "dlsw"],
     // These read VTAM's XCA node, or another product's DLSw, and not a link of ours.
     ["sna/vtamlst/", EE],
