@@ -1,6 +1,6 @@
 // What a change of one resource does to gateways, links and the clients of ports.
 import { isDeepStrictEqual } from "node:util";
-import { ofKind, type Resource } from "../../crds/kinds/kinds.ts";
+import { ofKind, type Resource, type ResourceOf } from "../../crds/kinds/kinds.ts";
 import type { LuPool } from "../../crds/kinds/lu-pool.ts";
 import { type BridgedLu, bridgedLus } from "../../crds/kinds/lu0-bridge.ts";
 import type { SnaNode } from "../../crds/kinds/sna-node.ts";
@@ -95,9 +95,13 @@ function* endsOf(old: ServedResource, fresh: ServedResource): Iterable<string> {
   const idleLimit = ({ spec }: ServedResource) =>
     ("idleTimeoutSeconds" in spec && spec.idleTimeoutSeconds) || Number.POSITIVE_INFINITY;
   if (idleLimit(fresh) < idleLimit(old)) yield `clients that have been idle for ${idleLimit(fresh)} s are disconnected`;
-  if (old.kind === "CicsDestination" && fresh.kind === old.kind && old.spec.port !== fresh.spec.port)
-    yield "the old port's clients may be disconnected";
-  if (old.kind !== "Lu0Bridge" || fresh.kind !== old.kind) return;
+  const [destination, edited] = ofKind([old, fresh], "CicsDestination");
+  if (destination?.spec.port !== edited?.spec.port) yield "the old port's clients may be disconnected";
+  const [bridge, rebuilt] = ofKind([old, fresh], "Lu0Bridge");
+  if (bridge && rebuilt) yield* endsOfBridge(bridge, rebuilt);
+}
+
+function* endsOfBridge(old: ResourceOf<"Lu0Bridge">, fresh: ResourceOf<"Lu0Bridge">): Iterable<string> {
   const kept = new Set(bridgedLus(fresh.spec).map(placeOf));
   if (!isDeepStrictEqual(old.spec.connect, fresh.spec.connect)) yield "the bridge leaves its program";
   else if (bridgedLus(old.spec).some((lu) => !kept.has(placeOf(lu))))

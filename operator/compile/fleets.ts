@@ -1,16 +1,16 @@
 // What outlasts an edit while it drains: gateways that are no longer wanted, and pools that were removed.
 
-import { parseSpec, type Resource } from "../../crds/kinds/kinds.ts";
+import { ofKind, parseSpec, type Resource } from "../../crds/kinds/kinds.ts";
 import { largestReplicaCount, type SnaNodeSpec } from "../../crds/kinds/sna-node.ts";
 import type { DomainConfig, PoolConfig } from "../../protocol/domain-config.ts";
 import { type FleetConfig, joiningFrom } from "../../protocol/fleet-config.ts";
 
 /** A SnaNode that allows fewer replicas than it runs keeps their names, where those still fit, until they have drained. */
 export function withRoomToDrain(resource: Resource, domain: DomainConfig | undefined): Resource {
-  if (resource.kind !== "SnaNode") return resource;
+  const [node] = ofKind([resource], "SnaNode");
   const size = domain?.fleets?.[resource.metadata.name]?.size ?? 0;
-  if (size <= largestReplicaCount(resource.spec)) return resource;
-  return parseSpec({ ...resource, spec: { ...resource.spec, maxReplicas: size } }).resource ?? resource;
+  if (!node || size <= largestReplicaCount(node.spec)) return resource;
+  return parseSpec({ ...node, spec: { ...node.spec, maxReplicas: size } }).resource ?? resource;
 }
 
 /** A fleet grows at once. It shrinks only by the leader's decision, or where its names would no longer fit. */
