@@ -11,7 +11,7 @@ import { DirectPu } from "../../sna/dependent/direct-pu.ts";
 import { ACTIVE_ELSEWHERE, DlurPu } from "../../sna/dependent/dlur-pu.ts";
 import type { PhysicalUnit, PuDefinition } from "../../sna/dependent/physical-unit.ts";
 import { hex } from "../../sna/formats/bytes.ts";
-import { Failure } from "../../sna/formats/sense.ts";
+import { Failure, Sense } from "../../sna/formats/sense.ts";
 import type { HeldPu } from "../pools/inventory.ts";
 import { type PuShare, puKey } from "../pools/shares.ts";
 import type { Obstacle, Subjects, TrialParts } from "./obstacle.ts";
@@ -98,10 +98,12 @@ export class TrialPus {
   }
 
   /** Whether the running PU's being down is no reason to spare the edit a question with one of these tags. */
-  #insists({ pu, link }: HeldPu, tags: string[]): boolean {
+  #insists({ pu, link }: HeldPu, tags: string[], isLeaving = false): boolean {
     const { links, fencing, inventory } = this.parts;
     if (tags.some((tag) => this.subjects.refused.has(tag))) return true;
     if (links.isStopped(pu) || link?.state === "stopped") return false;
+    // To hold back a move from a DLUS that is gone would keep down the PUs that the new one does take.
+    if (isLeaving && pu instanceof DlurPu && pu.pipe.trouble?.sense === Sense.ResourceNotFound) return false;
     const isMoving =
       fencing.isFencedFrom(inventory.placedAs(pu)) || ACTIVE_ELSEWHERE.has((pu.trouble?.sense ?? 0) >>> 16);
     return pu.hasBeenActive || isMoving;
@@ -132,7 +134,7 @@ export class TrialPus {
       : earlier?.pu.server === definition.server;
     if (earlier && sameWay) return this.#whileRunning(earlier, shares);
     const noPipe = definition.direct ? undefined : this.#pipeTo(definition.server, tags);
-    if (noPipe || (earlier && !works && !this.#insists(earlier, tags))) return noPipe;
+    if (noPipe || (earlier && !works && !this.#insists(earlier, tags, true))) return noPipe;
     // A host hangs up on a PU 2.0 with no word of why. It gives a PU 2.1 the sense code that tells active from unknown.
     const direct = definition.direct && this.#isOurs(question) ? { puType: "2.1" as const } : definition.direct;
     question.probe ??= this.#probe({ ...definition, direct }, shares);

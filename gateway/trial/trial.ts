@@ -6,7 +6,8 @@
 // keeps its sessions meanwhile. A trial that passes keeps its links and pipes, for the edit to take over.
 //
 // What does not work today is asked of an edit only if the edit is about it. So a broken domain can be mended one field
-// at a time. But an outage excuses neither what an earlier trial failed at, nor a PU that has worked or is moving here.
+// at a time. But an outage excuses neither what an earlier trial failed at, nor a PU that has worked or is moving here,
+// unless the edit takes that PU from a DLUS that the network no longer has.
 //
 // Invariant: a trial ends no session, gives no LU to a client, and leaves nothing behind once it has failed or ended.
 

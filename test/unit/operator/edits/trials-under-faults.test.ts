@@ -201,3 +201,14 @@ test.each([...Array(14).keys()])(
     }
   },
 );
+
+test("a move from a DLUS that the network no longer has goes through, though the new one lacks some PUs", async () => {
+  const { domain, host } = await busyDomain();
+  domain.world.attach(host.address, undefined);
+  const withoutTerms = vtamFor([snaNode(), luPool("tellers")]);
+  domain.startHost("snafleet-simulator", "NETA.VTAMB", withoutTerms);
+  await domain.until(() => /cannot find NETA.VTAMA/.test(domain.readyOf("LuPool/tellers").message), 300_000);
+  domain.edit(...fleet({ node: TYPO }));
+  await domain.until(() => domain.readyOf("LuPool/tellers").status === "True");
+  expect(domain.readyOf("LuPool/terms").message).toMatch(/VTAMB refused PU .*08060000/);
+});
