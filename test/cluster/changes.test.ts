@@ -76,15 +76,16 @@ test("a listener's Service follows its type, and gathers the pods of a second Sn
   await soon(async () => expect(await podsBehind("branches")).toEqual(["east-0", "east-1", "west-0"]));
   const { spec } = await domain.get("service/branches");
   expect(spec).toMatchObject({ type: "NodePort", externalTrafficPolicy: "Local" });
-  await (await sessionAt(`TELLR011@${await domain.addressOf("pod/west-0", spec.ports[0].targetPort)}`)).echo(
-    "via west",
-  );
+  const user = await sessionAt(`TELLR011@${await domain.addressOf("pod/west-0", spec.ports[0].targetPort)}`);
+  await user.echo("via west");
 
   await domain.patch("tn3270server/branches", { spec: { nodes: ["east"], service: { type: "ClusterIP" } } });
   await domain.ready();
   await soon(async () => expect(await podsBehind("branches")).toEqual(["east-0", "east-1"]));
   expect((await domain.get("service/branches")).spec.type).toBe("ClusterIP");
   await domain.kubectl("delete", "snanode/west");
+  await user.echo("while west drains");
+  user.close();
   await soon(async () => expect(await domain.gatewayContainers()).toEqual(containers));
 });
 
