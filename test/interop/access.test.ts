@@ -14,7 +14,7 @@ import { luPool, snaNode, tn3270Server } from "../support/samples/resources.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "snafleet-tls-"));
 const file = (name) => join(folder, name);
-const running = { demo: undefined, ports: {}, ends: [] };
+const running = { demo: undefined, manifests: [], ports: {}, ends: [] };
 const secret = (name, stringData) => ({ apiVersion: "v1", kind: "Secret", metadata: { name }, stringData });
 
 function issue(name, subject, issuer) {
@@ -54,8 +54,9 @@ beforeAll(async () => {
     running.ports[name] = await freePort();
     manifests.push(tn3270Server({ port: running.ports[name], defaultDisplayPool: "tellers", ...spec }, name));
   }
-  running.demo = await startDemo({ manifests });
-  await running.demo.write("secret.yaml", [serverSecret("server-ca.crt")]);
+  running.manifests = manifests;
+  // Without the Secret from the start, the demo would at first serve a certificate of its own.
+  running.demo = await startDemo({ manifests: [...manifests, serverSecret("server-ca.crt")] });
   for (const name of Object.keys(listeners)) {
     await eventually(async () =>
       expect((await running.demo.statusOf(`Tn3270Server/${name}`)).gatewaysListening).toBe(2),
@@ -154,7 +155,7 @@ test("a renewed certificate is served to new clients, and drops nobody", async (
   const target = `L:127.0.0.1:${running.ports.optional}`;
   const before = await open(target);
   await before.logOn();
-  await running.demo.write("secret.yaml", [serverSecret("renewed-ca.crt")]);
+  await running.demo.write("manifests.yaml", [...running.manifests, serverSecret("renewed-ca.crt")]);
   await eventually(() => luOf(target, { ca: "renewed-ca.crt" }));
   expect(await before.echo("still here")).toContain("still here");
   expect(running.demo.logs).not.toContain("PRIVATE KEY");
